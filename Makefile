@@ -3,6 +3,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 WITH_ROS := tools/with-ros
+# The benchmark's trajgenpy needs NumPy 2, which a sourced ROS would rule out.
+WITHOUT_ROS := env -u ROS_VERSION -u PYTHONPATH
 ROS_AVAILABLE := $(BIN)/python -m tools.ros_wheels
 BUILD := $(BIN)/python -m tools.workspace
 NO_ROS := No ROS 2 is sourced and its wheels do not exist for this system
@@ -52,15 +54,15 @@ lint: dev ## Check style, types and the import rules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 format: dev ## Format the code and sort its imports
 	$(BIN)/ruff check --select I --fix .
 	$(BIN)/ruff format .
 
 benchmark: ## Compare the planning methods
-	@$(PYTHON) -m tools.python_env benchmark
-	$(BIN)/python -m benchmark $(ARGS)
+	@$(WITHOUT_ROS) $(PYTHON) -m tools.python_env benchmark
+	$(WITHOUT_ROS) $(BIN)/python -m benchmark $(ARGS)
 
 clean: ## Remove the builds, but keep .venv
 	rm -rf build dist

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
+import shutil
 import sys
 from functools import partial
 from importlib import metadata
 
 from tools import steps
 from tools.environment import ros_is_sourced
-from tools.paths import PYTHON, ROOT, VENV
+from tools.paths import ROOT, VENV
+
+_INSTALL_STAMPS = VENV / "installed"
 
 
 def main(extra: str = "") -> None:
@@ -17,14 +21,18 @@ def main(extra: str = "") -> None:
         sys.exit("Python 3.10 or newer is needed. Choose one with `make PYTHON=python3.12`.")
     sourced = ros_is_sourced()
     steps.run_once(VENV, f"{ROOT} {sourced}", partial(_create, sourced))
-    inputs = steps.fingerprint([ROOT / "setup.py", ROOT / "setup.cfg"], str(sourced))
-    steps.run_once(VENV / "steps" / (extra or "run"), inputs, partial(_install, extra, sourced))
+    inputs = steps.fingerprint([ROOT / "setup.py", ROOT / "setup.cfg"])
+    steps.run_once(_INSTALL_STAMPS / (extra or "run"), inputs, partial(_install, extra, sourced))
 
 
 def _create(sourced: bool) -> None:
+    if not (VENV / "bin" / "pip").exists():
+        steps.call([sys.executable, "-m", "venv", VENV])
     # A ROS installation relies on the system's Python packages.
-    options = ["--system-site-packages"] if sourced else []
-    steps.call([PYTHON if PYTHON.exists() else sys.executable, "-m", "venv", *options, VENV])
+    config = VENV / "pyvenv.cfg"
+    setting = f"include-system-site-packages = {str(sourced).lower()}"
+    config.write_text(re.sub("include-system-site-packages.*", setting, config.read_text()))
+    shutil.rmtree(_INSTALL_STAMPS, ignore_errors=True)
 
 
 def _install(extra: str, sourced: bool) -> None:

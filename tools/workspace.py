@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import shutil
 from contextlib import suppress
+from pathlib import Path
 
 from tools import colcon, environment, px4_overlay, ros_wheels, steps
 from tools.paths import ROOT, WORKSPACE
@@ -54,29 +55,27 @@ def link_shared_files() -> None:
                     link.symlink_to(file)
 
 
+def _input_files() -> list[Path]:
+    return [file for pattern in _BUILD_INPUTS for file in ROOT.glob(pattern)]
+
+
 def _inputs() -> str:
-    files = [file for pattern in _BUILD_INPUTS for file in ROOT.glob(pattern)]
-    return steps.fingerprint(files, colcon.underlay())
+    return steps.fingerprint(_input_files(), colcon.underlay())
 
 
 def _build() -> None:
     steps.say("Building vpcpp_ros")
-    colcon.build(ROOT, WORKSPACE)
-    _remove_copies()
+    # Build from a copy: CMake refuses NumPy headers that lie inside the source folder, as .venv's
+    # do. It leaves out the Python code, of which an installed copy would only go stale.
+    source = WORKSPACE / "src"
+    shutil.rmtree(source, ignore_errors=True)
+    (source / "vpcpp_ros").mkdir(parents=True)
+    for file in _input_files():
+        copy = source / file.relative_to(ROOT)
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(file, copy)
+    colcon.build(source, WORKSPACE)
     link_shared_files()
-
-
-def _remove_copies() -> None:
-    """Installed copies of the sources would go stale, and keep deleted modules importable."""
-    for folder in _SHARED_FOLDERS:
-        shutil.rmtree(_SHARE / folder, ignore_errors=True)
-    for packages in environment.python_folders(PREFIX):
-        for source in (ROOT / "vpcpp_ros").iterdir():
-            copy = packages / "vpcpp_ros" / source.name
-            if copy.is_dir():
-                shutil.rmtree(copy)
-            elif source.name != "__init__.py":
-                copy.unlink(missing_ok=True)
 
 
 if __name__ == "__main__":
