@@ -1,0 +1,1 @@
+"""Poses in, coverage and its figures out."""

@@ -1,0 +1,1 @@
+"""A multicopter in wind, behind PX4's modes and failsafes."""

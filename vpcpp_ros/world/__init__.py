@@ -1,0 +1,1 @@
+"""Frames, areas, the cell grid, and vehicle and plan data."""
