@@ -80,6 +80,17 @@ class Grid:
 
         return window(self), window(other)
 
+    def cropped(self, window: Window) -> "Grid":
+        """The grid of a window into this one."""
+        rows, cols = window
+        return Grid(
+            self.cell_m,
+            self.row0 + rows.start,
+            self.col0 + cols.start,
+            rows.stop - rows.start,
+            cols.stop - cols.start,
+        )
+
     def take(self, values: NDArray[Any], source: "Grid") -> NDArray[Any]:
         """Another grid's array on this grid, with zeros where it has no cells."""
         mine, theirs = self.overlap(source)

@@ -16,12 +16,24 @@ _stamps: dict[str, str] = {}
 
 def jit(function: F) -> F:
     """Compile a function. It releases the GIL, so that nodes stay responsive."""
-    return _compile(function, "never")
+    return _compile(function)
+
+
+def bare(function: F) -> F:
+    """Compile a function that makes no arrays, without the cost of counting references."""
+    return _compile(function, _nrt=False)
 
 
 def inline(function: F) -> F:
-    """Compile a small function into its callers."""
-    return _compile(function, "always")
+    """Compile a small `bare` function into its callers. Python cannot call it."""
+    return _compile(
+        function, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )
+
+
+def internal(function: F) -> F:
+    """A `bare` function that only compiled code calls, which makes it quicker to compile."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def needs_compiling(kernel: Any) -> bool:
@@ -32,9 +44,9 @@ def needs_compiling(kernel: Any) -> bool:
     return folder is None or not any(Path(folder).glob(f"*.{kernel.__name__}-*.nbi"))
 
 
-def _compile(function: F, inlining: str) -> F:
+def _compile(function: F, **options: Any) -> F:
     root = _cache_root()
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "inline": inlining}
+    options.update(nogil=True, error_model="numpy")
     if root is None:
         return cast(F, numba.njit(**options)(function))
     config: Any = numba.config
