@@ -20,7 +20,8 @@ endif()
 
 # The generator installs a Python package of our name, and ament_python_install_package refuses
 # a second one. These files join it.
-install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}"
+ament_get_python_install_dir(python_dir)
+install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_dir}/${PROJECT_NAME}"
   PATTERN __pycache__ EXCLUDE)
 
 function(install_entry_point name ENTRY_MODULE)
