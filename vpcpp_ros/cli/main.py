@@ -43,8 +43,7 @@ def main() -> None:
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
     try:
-        command = typer.main.get_command(make_app())
-        status = command.main(list(arguments) or ["--help"], "vpcpp", standalone_mode=False)
+        status = make_command().main(list(arguments) or ["--help"], "vpcpp", standalone_mode=False)
         sys.stdout.flush()
         if status == _TYPER_INTERRUPTED:
             raise KeyboardInterrupt
@@ -55,7 +54,7 @@ def run(arguments: Sequence[str]) -> int:
         return _explain(error)
 
 
-def make_app() -> typer.Typer:
+def make_command() -> Any:
     app = typer.Typer(
         rich_markup_mode="rich", context_settings={"help_option_names": ["-h", "--help"]}
     )
@@ -64,7 +63,12 @@ def make_app() -> typer.Typer:
         if importlib.util.find_spec(f"vpcpp_ros.cli.{name}"):
             module = importlib.import_module(f"vpcpp_ros.cli.{name}")
             app.command(name)(with_flags(getattr(module, name)))
-    return app
+    group: Any = typer.main.get_command(app)
+    for command in (group, *group.commands.values()):
+        for parameter in command.params:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""  # Or the help suggests that a switch takes a value.
+    return group
 
 
 def _print_version(asked: bool) -> None:

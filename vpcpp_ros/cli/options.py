@@ -5,13 +5,21 @@ import inspect
 import typing
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from vpcpp_ros.errors import SettingError
 from vpcpp_ros.settings.declare import Group, Spec, specs
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+CameraFile = Annotated[
+    Path | None, typer.Option("--camera", metavar="FILE", help="The camera's calibration.")
+]
+MapFile = Annotated[
+    Path | None, typer.Option("--map", metavar="FILE.png", help="Draw a map: PNG, SVG or PDF.")
+]
 _UNITS = (
     ("_m_s2", "M/S2"),
     ("_m_s", "M/S"),
@@ -24,7 +32,14 @@ _UNITS = (
     ("_s", "S"),
     ("percent", "PERCENT"),
     ("wind", "SPEED@FROM"),
+    ("home", "LAT,LON"),
+    ("keep_out", "FILE"),
+    ("fence", "FILE"),
+    ("priority", "FILE"),
+    ("_size", "WxH"),
+    ("feature", "NAME"),
 )
+_REPEATABLE = ("home", "feature")
 
 
 @dataclass(frozen=True)
@@ -64,7 +79,7 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     def run(**values: Any) -> None:
         for name, (flags, whole) in marked.items():
             typed = {spec: values.pop(f"{name}_{spec.name}") for spec in flags.offered()}
-            given = {s.name: s.checked(value) for s, value in typed.items() if value is not None}
+            given = {s.name: _value(s, got) for s, got in typed.items() if got not in (None, [])}
             values[name] = flags.group.from_mapping(given) if whole else given
         command(**values)
 
@@ -105,13 +120,23 @@ def _parameter(owner: str, spec: Spec, whole: bool) -> inspect.Parameter:
         show_default=False,
         autocompletion=(lambda: list(spec.choices)) if spec.choices else None,
     )
-    kind: Any = spec.kind
+    kind: Any = list[str] if spec.kind is str else spec.kind
     return inspect.Parameter(
         f"{owner}_{spec.name}",
         inspect.Parameter.KEYWORD_ONLY,
         default=inspect.Parameter.empty if whole and spec.required else None,
         annotation=Annotated[kind | None, option],
     )
+
+
+def _value(spec: Spec, typed: Any) -> Any:
+    """Text may be typed twice, but taking only the last would drop a keep-out without a word."""
+    if spec.kind is not str:
+        return spec.checked(typed)
+    if len(typed) > 1 and spec.name not in _REPEATABLE:
+        remedy = ", with all its shapes in one file" if metavar(spec) == "FILE" else ""
+        raise SettingError(f"{spec.flag} is given {len(typed)} times. Give it once{remedy}.")
+    return spec.checked(";".join(typed))
 
 
 def _names(items: Collection[str | type[Group]]) -> set[str]:

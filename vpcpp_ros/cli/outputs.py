@@ -6,6 +6,8 @@ from pathlib import Path
 
 from vpcpp_ros.errors import InputError
 
+MAP_SUFFIXES = (".png", ".svg", ".pdf")
+PAGE_SUFFIXES = (".html", ".htm")
 _SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
 
 
