@@ -1,0 +1,1 @@
+"""Flight recordings: rosbag2 and ULog readers, and a rosbag2 writer."""
