@@ -25,15 +25,8 @@ def bare(function: F) -> F:
 
 
 def inline(function: F) -> F:
-    """Compile a small `bare` function into its callers. Python cannot call it."""
-    return _compile(
-        function, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
-
-
-def internal(function: F) -> F:
-    """A `bare` function that only compiled code calls, which makes it quicker to compile."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """Compile a small `bare` function into its callers."""
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def needs_compiling(kernel: Any) -> bool:
@@ -46,7 +39,7 @@ def needs_compiling(kernel: Any) -> bool:
 
 def _compile(function: F, **options: Any) -> F:
     root = _cache_root()
-    options.update(nogil=True, error_model="numpy")
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     if root is None:
         return cast(F, numba.njit(**options)(function))
     config: Any = numba.config
@@ -62,7 +55,8 @@ def _stamp(function: Callable[..., Any]) -> str:
     """Hash a module with the kernel modules it uses: numba alone misses changes in a callee."""
     name = function.__module__
     if name not in _stamps:
-        digest = hashlib.sha256(Path(sys.modules[name].__file__ or "").read_bytes())
+        digest = hashlib.sha256(Path(__file__).read_bytes())
+        digest.update(Path(sys.modules[name].__file__ or "").read_bytes())
         used = {str(getattr(value, "__module__", "")) for value in function.__globals__.values()}
         for other in sorted(used & _stamps.keys()):
             digest.update(_stamps[other].encode())
