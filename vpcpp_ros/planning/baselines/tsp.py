@@ -3,7 +3,7 @@
 import numpy as np
 
 from vpcpp_ros.world.arrays import Floats, Ints, Mask
-from vpcpp_ros.world.jit import inline, internal, jit
+from vpcpp_ros.world.jit import bare, inline, jit
 
 _NEIGHBOURS = 10
 _LONGEST_KICK = 30
@@ -53,7 +53,7 @@ def _search(table: Floats, near: Ints, best: Ints, dice: Floats) -> None:
         change += _descend(table, near, path, place, due)
 
 
-@internal
+@bare
 def _descend(table: Floats, near: Ints, path: Ints, place: Ints, due: Mask) -> float:
     change, busy = 0.0, True
     while busy:
@@ -65,7 +65,7 @@ def _descend(table: Floats, near: Ints, path: Ints, place: Ints, due: Mask) -> f
     return change
 
 
-@internal
+@bare
 def _improve(table: Floats, near: Ints, path: Ints, place: Ints, due: Mask, node: int) -> float:
     """Make the first move that gains by joining a node to one near it."""
     last, i = len(path) - 1, place[node]
@@ -91,7 +91,7 @@ def _flip_change(table: Floats, path: Ints, low: int, high: int) -> float:
     return table[a, c] + table[b, d] - table[a, b] - table[c, d]
 
 
-@internal
+@bare
 def _flip(table: Floats, path: Ints, place: Ints, due: Mask, low: int, high: int) -> float:
     change = _flip_change(table, path, low, high)
     due[path[low - 1]] = due[path[low]] = due[path[high]] = due[path[high + 1]] = True
@@ -113,7 +113,7 @@ def _move_change(
     return joined + table[a, d] - table[a, b] - table[c, d] - table[e, f]
 
 
-@internal
+@bare
 def _move(
     table: Floats, path: Ints, place: Ints, due: Mask, low: int, high: int, gap: int, back: bool
 ) -> float:
