@@ -69,12 +69,17 @@ def add_up(spans: Ints, looks: Ints, needs: Ints, values: Ints, sums: Ints) -> N
 
 
 @jit
-def seen_cells(spans: Ints, looks: Ints, needs: Ints) -> tuple[Ints, Ints]:
-    """The flat indices of the wanted cells that the looks see, and where each look's begin."""
-    starts = np.zeros(len(looks) + 1, np.int64)
+def count_seen(spans: Ints, looks: Ints, needs: Ints) -> Ints:
+    counts = np.zeros(len(looks), np.int64)
     for i, look in enumerate(looks):
-        starts[i + 1] = starts[i] + _count(spans, look, needs)
-    cells, filled = np.empty(starts[-1], np.int64), 0
+        counts[i] = _count(spans, look, needs)
+    return counts
+
+
+@jit
+def seen_cells(spans: Ints, looks: Ints, needs: Ints, total: int) -> Ints:
+    """The flat indices of the wanted cells that each look sees; there are `total` of them."""
+    cells, filled = np.empty(total, np.int32), 0
     for look in looks:
         for span in range(look[0], look[1]):
             row, begin, end = _placed(spans, span, look[2], look[3], needs)
@@ -82,7 +87,7 @@ def seen_cells(spans: Ints, looks: Ints, needs: Ints) -> tuple[Ints, Ints]:
                 if 0 < needs[row, col] <= spans[span, 3]:
                     cells[filled] = row * needs.shape[1] + col
                     filled += 1
-    return cells, starts
+    return cells
 
 
 @jit
