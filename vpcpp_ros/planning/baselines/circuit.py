@@ -82,6 +82,8 @@ def _legs(prizes: Prizes, hint: Ints) -> list[tuple[int, int]]:
     usable[hint[:-1], hint[1:]] = True
     usable[-1] = usable[:, 0] = False
     np.fill_diagonal(usable, False)
+    # Straight from first to last would be a self-loop, which lets the circuit leave out the base.
+    usable[0, -1] = False
     return [(a, b) for a, b in np.argwhere(usable).tolist()]
 
 

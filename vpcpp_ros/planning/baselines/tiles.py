@@ -52,8 +52,8 @@ def _seen_from_the_nose(viewer: Viewer, heading_deg: float, per_cell: int) -> tu
     step_m, height_m = viewer.grid.cell_m / per_cell, viewer.problem.height_m
     found = []
     for east, north in np.ndindex(per_cell, per_cell):
-        place_m = (np.array([east, north]) + per_cell / 2) * step_m
-        footprint = viewer.outlook.footprint(Station(*place_m.tolist(), height_m, heading_deg))
+        east_m, north_m = (east + per_cell / 2) * step_m, (north + per_cell / 2) * step_m
+        footprint = viewer.outlook.footprint(Station(east_m, north_m, height_m, heading_deg))
         cells = np.argwhere(footprint.seen)[:, ::-1] + (footprint.grid.col0, footprint.grid.row0)
         found.append(cells * per_cell - (east, north))
     points = np.vstack(found)
