@@ -65,6 +65,8 @@ class Status(NamedTuple):
     failsafe: bool = False
     system_id: int = 1
     checks_pass: bool = True
+    armed_since_us: int = 0
+    """In boot time. It tells one flight from the next."""
 
 
 class Resets(NamedTuple):

@@ -122,4 +122,4 @@ class Rest(NamedTuple):
     """The rest of the sortie, which a revision replaces."""
     home: LatLon
     time_left_s: float | None
-    """From `leaves_s` to the latest touchdown that the limits and the battery allow."""
+    """From `leaves_s` to the latest touchdown that the time limits allow."""

@@ -17,10 +17,14 @@ class Launch(NamedTuple):
     """Where a flight that has not yet landed took off."""
 
     place: LatLon
-    ground_altitude_m: float | None
-    """Above sea level, where the estimator knew it."""
+    armed_since_us: int
     flown_before_s: float
     """The vehicle's flight time before this take-off."""
+    ground_down_m: float
+    z_resets: int
+    """The estimator's count of resets, for which `ground_down_m` holds."""
+    stamp_us: int
+    """PX4's stamp when this was saved."""
 
 
 @dataclass(frozen=True)

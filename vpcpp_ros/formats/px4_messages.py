@@ -43,6 +43,7 @@ def _status(m: Any) -> px4.Status:
         bool(m.failsafe),
         int(m.system_id),
         bool(m.pre_flight_checks_pass),
+        int(m.armed_time),
     )
 
 
@@ -53,6 +54,7 @@ def _status_fields(v: px4.Status) -> dict[str, Any]:
         "nav_state": int(v.mode),
         "nav_state_user_intention": int(v.mode),
         "nav_state_timestamp": v.mode_since_us,
+        "armed_time": v.armed_since_us,
         "failsafe": v.failsafe,
         "system_id": v.system_id,
         "component_id": _AUTOPILOT_COMPONENT,

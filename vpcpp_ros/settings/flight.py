@@ -17,7 +17,7 @@ class FlightSettings(Group):
     )
     settle_timeout_s: float = setting(
         15.0,
-        "A stop is missed when it takes this much longer than its hold.",
+        "A stop is missed when no lasting hold has started this long after arriving.",
         flag="--settle-timeout",
         within=(1, 600),
     )
