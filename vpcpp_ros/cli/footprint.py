@@ -64,14 +64,14 @@ def _summary(study: "FootprintStudy") -> list[tuple[str, str]]:
     facing = f", facing north in wind {settings.wind}" if study.outlook.lean.angle_deg else ""
     rows = [
         ("Height", f"{found['height_m']:g} m{why}"),
-        ("Footprint", f"{found['footprint_m2']:,.0f} m² at {settings.gsd_cm:g} cm/px{facing}"),
+        ("Footprint", f"{found['footprint_m2']:,.0f} m² at {settings.gsd_cm:g} cm/px"),
         (
             "Margins",
             f"{margin.attitude_deg:.2g}° and {margin.position_m:g} m; "
             f"{found['without_margins_m2']:,.0f} m² without them",
         ),
     ]
-    if found["footprint_m2"]:
+    if found["width_m"]:
         reach = f"{found['near_m']:g} to {found['far_m']:g} m ahead, {found['width_m']:g} m wide"
-        rows += [("Reach", reach), ("Sharpest", f"{found['best_gsd_cm']:g} cm/px")]
+        rows += [("Reach", reach + facing), ("Sharpest", f"{found['best_gsd_cm']:g} cm/px")]
     return rows

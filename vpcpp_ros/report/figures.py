@@ -1,23 +1,26 @@
 """Whole figures, written to files."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import matplotlib.style
-import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vpcpp_ros.coverage.result import Audit
 from vpcpp_ros.formats.atomic import replacing
 from vpcpp_ros.report import style, wording
 from vpcpp_ros.report.maps import add_legend, draw_scene
-from vpcpp_ros.report.scene import Scene, plan_scene
+from vpcpp_ros.report.scene import Scene, audit_scene, plan_scene
 from vpcpp_ros.world.plan import Plan
 
 _LOOK = {
     "text.color": style.INK,
     "text.parse_math": False,  # A $ in a user's name is not a formula.
+    "savefig.bbox": "tight",
+    "savefig.pad_inches": 0.2,
     "hatch.linewidth": 0.5,
     "axes.edgecolor": style.MUTED,
     "axes.labelcolor": style.INK,
@@ -56,10 +59,35 @@ def write_plan_map(plan: Plan, path: Path) -> None:
     _write_maps([(plan_scene(plan), title, detail)], path, 9)
 
 
-def _write_maps(panels: Sequence[tuple[Scene, str, str]], path: Path, width_in: float) -> None:
+def write_audit_map(audit: Audit, path: Path) -> None:
+    title = f"Seen: {wording.share(audit.achieved_percent)} of the area"
+    _write_maps([(audit_scene(audit), title, _outcome(audit))], path, 9)
+
+
+def write_comparison(audits: Mapping[str, Audit], path: Path, caption: str) -> None:
+    """Flights of one job side by side, each under its name."""
+    panels = [
+        (
+            audit_scene(audit),
+            f"{name}: {wording.share(audit.achieved_percent)} seen",
+            _outcome(audit),
+        )
+        for name, audit in audits.items()
+    ]
+    _write_maps(panels, path, 5.5 * len(panels), caption)
+
+
+def _outcome(audit: Audit) -> str:
+    gaps = f"{wording.size(audit.figures.unseen_m2)} not seen" if audit.gaps else "No gaps"
+    stops = wording.count(len(audit.holds), "stop")
+    return f"{gaps} · {stops} · flight time {wording.duration(audit.flight_time_s)}"
+
+
+def _write_maps(
+    panels: Sequence[tuple[Scene, str, str]], path: Path, width_in: float, caption: str = ""
+) -> None:
     """Maps side by side, at one scale."""
-    corners = np.array([scene.bounds for scene, _, _ in panels])
-    west, south, east, north = *corners[:, :2].min(axis=0), *corners[:, 2:].max(axis=0)
+    west, south, east, north = shapely.total_bounds([shapely.box(*p[0].bounds) for p in panels])
     # A tall area gets side margins, so that its heading has the figure's width.
     spare_m = max(0.0, (north - south) / 1.15 - (east - west)) / 2
     bounds = west - spare_m, south, east + spare_m, north
@@ -69,6 +97,9 @@ def _write_maps(panels: Sequence[tuple[Scene, str, str]], path: Path, width_in: 
     with figure_file(path, size_in, dpi=250 if crowded else 150) as figure:
         axes = figure.subplots(1, len(panels), squeeze=False)[0]
         for ax, (scene, title, detail) in zip(axes, panels, strict=True):
-            draw_scene(ax, scene, footprints=not scene.flown, bounds=bounds)
+            draw_scene(
+                ax, scene, footprints=not scene.flown, numbered=len(panels) == 1, bounds=bounds
+            )
             set_heading(ax, title, detail)
-        add_legend(figure, axes, columns=round(width_in / 1.45))
+        legend = add_legend(figure, axes, columns=round(width_in / 1.45))
+        legend.set_title(caption)

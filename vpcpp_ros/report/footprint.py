@@ -37,14 +37,14 @@ class FootprintStudy:
         return Outlook(self.outlook.camera, self.outlook.lean, Margin())
 
     def measures(self) -> dict[str, float | None]:
-        """Distances are on the ground, ahead of the point below the vehicle."""
+        """Sizes are means over headings. Distances are from the point below the vehicle."""
         west, east, south, north = self.footprint.grid.extent_m
         densities = self.footprint.px_per_m2[self.footprint.seen]
         sees = len(densities) > 0
         return {
             "height_m": self.station.height_m,
-            "footprint_m2": self.footprint.area_m2,
-            "without_margins_m2": self.exact.footprint(self.station).area_m2,
+            "footprint_m2": round(self.outlook.area_m2(self.station.height_m), 2),
+            "without_margins_m2": round(self.exact.area_m2(self.station.height_m), 2),
             "near_m": south if sees else None,
             "far_m": north if sees else None,
             "width_m": east - west if sees else None,
@@ -54,7 +54,7 @@ class FootprintStudy:
 
 def write_footprint_figure(study: FootprintStudy, path: Path) -> None:
     with figure_file(path, (11.5, 5.2)) as figure:
-        ground, sizes = figure.subplots(1, 2, width_ratios=(1.25, 1))
+        ground, sizes = figure.subplots(1, 2, gridspec_kw={"wspace": 0.08})
         _draw_resolution(figure, ground, study)
         _draw_sizes(sizes, study)
 
@@ -79,11 +79,11 @@ def _draw_resolution(figure: Figure, ax: Axes, study: FootprintStudy) -> None:
     )
     figure.colorbar(image, ax=ax, label="cm per pixel", extend="max", shrink=0.85)
     for index, ring in enumerate(rings_of(study.footprint.outline())):
-        label = f"Footprint: {gsd_cm:g} cm/px or better" if index == 0 else None
+        label = f"Footprint at {gsd_cm:g} cm/px, with margins" if index == 0 else None
         ax.plot(*ring.T, color=style.GAP, lw=1.8, label=label)
     ax.plot(0, 0, "^", mfc=style.INK, mec="white", ms=10, label="Vehicle")
     ax.set(xlabel="Right of the vehicle (m)", ylabel="Ahead of the vehicle (m)")
-    ax.legend(loc="upper center", ncols=2, fontsize=9, edgecolor="none", columnspacing=1)
+    ax.legend(loc="lower center", ncols=2, fontsize=9, edgecolor="none", columnspacing=1)
     detail = f"From {wording.length(station.height_m)}, tilted {study.settings.camera_tilt_deg:g}°"
     set_heading(ax, "Resolution over the ground", detail + "; white is out of view")
 
@@ -93,12 +93,13 @@ def _draw_sizes(ax: Axes, study: FootprintStudy) -> None:
     top_m = max(1.1 * chosen_m, min(study.outlook.camera.reach_m, 1.25 * settings.max_altitude_m))
     heights_m = np.union1d(np.linspace(top_m / 60, top_m, 60), [chosen_m])
     exact_m2, kept_m2 = (
-        np.array([view.footprint(Station(0, 0, height_m, 0)).area_m2 for height_m in heights_m])
+        np.array([view.area_m2(height_m) for height_m in heights_m])
         for view in (study.exact, study.outlook)
     )
+    chosen_m2 = study.outlook.area_m2(chosen_m)
     ax.plot(heights_m, kept_m2, color=style.ACCENT, lw=2, label="With margins")
     ax.plot(heights_m, exact_m2, "--", color=style.MUTED, lw=1.2, label="Without")
-    ax.plot(chosen_m, study.footprint.area_m2, "o", color=style.GAP, ms=8, label="Search height")
+    ax.plot(chosen_m, chosen_m2, "o", color=style.GAP, ms=8, label="Search height")
     end_m = min(top_m, 1.15 * heights_m[exact_m2 > 0].max(initial=chosen_m))
     if settings.altitude_m is None:
         ax.axvspan(0, settings.min_altitude_m, color=style.OVERSPRAY, label="Not allowed", zorder=0)
@@ -106,5 +107,5 @@ def _draw_sizes(ax: Axes, study: FootprintStudy) -> None:
     ax.set(xlim=(0, end_m), ylim=(0, None), xlabel="Height (m)", ylabel="Footprint (m²)")
     ax.grid(axis="y", color=style.RULE, lw=0.6)
     ax.legend(fontsize=9, edgecolor="none")
-    detail = f"{study.footprint.area_m2:,.0f} m² at {wording.length(chosen_m)}"
+    detail = f"{chosen_m2:,.0f} m² at {wording.length(chosen_m)}"
     set_heading(ax, "Footprint against height", detail)

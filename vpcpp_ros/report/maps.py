@@ -10,44 +10,58 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
-from matplotlib.legend_handler import HandlerLine2D
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
+from vpcpp_ros.coverage.result import Audit
 from vpcpp_ros.report import raster, style, wording
-from vpcpp_ros.report.scene import Bounds, Scene, marks, plan_scene, rings_of
-from vpcpp_ros.world.job import Job
+from vpcpp_ros.report.scene import (
+    CROWDED_STOPS,
+    Bounds,
+    Scene,
+    audit_scene,
+    marks,
+    plan_scene,
+    rings_of,
+)
 from vpcpp_ros.world.plan import Plan
 
-# With more stops than this, footprints would hide the map and lines must be thin.
-_CROWDED_STOPS = 150
-_STOP_LABEL = "Stop and heading"
+_MOST_NUMBERS = 10
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
-
-
-class _StopKey(HandlerLine2D):
-    """Draws the dot at the start of its heading mark, as on the map."""
-
-    def get_xdata(self, legend: Any, left: float, _: float, width: float, *rest: Any) -> Any:
-        return [0.2 * width - left, 0.8 * width - left], [0.2 * width - left]
+_TAG: dict[str, Any] = {
+    "ha": "center",
+    "va": "center",
+    "weight": "bold",
+    "path_effects": _HALO,
+    "zorder": 8,
+}
 
 
 def draw_plan(ax: Axes, plan: Plan, *, footprints: bool = True) -> None:
     draw_scene(ax, plan_scene(plan), footprints=footprints)
 
 
+def draw_audit(ax: Axes, audit: Audit, *, numbered: bool = True) -> None:
+    draw_scene(ax, audit_scene(audit), numbered=numbered)
+
+
 def draw_scene(
-    ax: Axes, scene: Scene, *, footprints: bool = False, bounds: Bounds | None = None
+    ax: Axes,
+    scene: Scene,
+    *,
+    footprints: bool = False,
+    numbered: bool = True,
+    bounds: Bounds | None = None,
 ) -> None:
     _draw_cells(ax, scene)
-    if footprints and len(scene.stops) <= _CROWDED_STOPS:
+    if footprints and len(scene.stops) <= CROWDED_STOPS:
         look: dict[str, Any] = {"facecolor": "none", "edgecolor": style.FOOTPRINT, "lw": 0.35}
         ax.add_collection(PolyCollection(scene.footprints(), alpha=0.7, zorder=2, **look))
         ax.add_patch(Rectangle((0, 0), 0, 0, label="Footprint", **look))
-    _draw_airspace(ax, scene.job)
+    _draw_airspace(ax, scene)
     _draw_routes(ax, scene)
-    for number, pin in enumerate(scene.pins, 1):
+    for number, pin in reversed(list(enumerate(scene.pins[:_MOST_NUMBERS] if numbered else [], 1))):
         ax.annotate(
             str(number),
             pin,
@@ -80,48 +94,34 @@ def add_legend(figure: Figure, axes: Iterable[Axes], columns: int = 5) -> Legend
         labelcolor=style.INK,
         handlelength=1.6,
         columnspacing=1.5,
-        handler_map={entries.get(_STOP_LABEL): _StopKey()},
     )
 
 
 def _draw_cells(ax: Axes, scene: Scene) -> None:
     cells = scene.cells
     ax.imshow(cells.rgba(), extent=cells.grid.extent_m, interpolation="nearest", zorder=1)
-    for kind, label, colour in (
-        (raster.UNIQUE, "Seen once", style.UNIQUE),
-        (raster.OVERLAP, "Overlap", style.OVERLAP),
-        (raster.OVERSPRAY, "Overspray", style.OVERSPRAY),
-    ):
+    for kind, label in raster.SEEN_LABELS.items():
         if cells.holds(kind):
-            ax.add_patch(Rectangle((0, 0), 0, 0, facecolor=colour, label=label))
+            ax.add_patch(Rectangle((0, 0), 0, 0, facecolor=cells.colours[kind - 1], label=label))
     # The outline keeps a gap visible when it is smaller than a pixel.
     _fill(ax, scene.unseen, "Not seen", fc=style.GAP, ec=style.GAP_EDGE, lw=0.4, hatch="////")
 
 
-def _draw_airspace(ax: Axes, job: Job) -> None:
+def _draw_airspace(ax: Axes, scene: Scene) -> None:
+    job = scene.job
     _fill(ax, job.fly_area, "Flying area", fc="none", ec=style.MUTED, lw=0.8, ls=":")
     _fill(ax, job.area.shape, "_Area", fc="none", ec=style.INK, lw=1.0)
     _fill(ax, job.fence, "Fence", fc="none", ec=style.INK, lw=1.2, ls="-.")
-    if job.keep_out is not None:
-        _fill(ax, job.keep_out, "Keep-out", fc="none", ec=style.KEEP_OUT, lw=1.2, hatch="xxxx")
-        cleared = job.keep_out.buffer(job.settings.clearance_m)
-        _fill(ax, cleared, "_Clearance", fc="none", ec=style.KEEP_OUT, lw=0.7, ls=":")
+    _fill(ax, job.keep_out, "Keep-out", fc="none", ec=style.KEEP_OUT, lw=1.2, hatch="xxxx")
+    _fill(ax, scene.clearance, "_Clearance", fc="none", ec=style.KEEP_OUT, lw=0.7, ls=":")
     for priority in job.priorities:
         _fill(ax, priority.shape, "Priority", fc="none", ec=style.PRIORITY, lw=1.8, ls="--")
-        ax.annotate(
-            f"×{priority.weight:g}",
-            shapely.get_coordinates(priority.shape.point_on_surface())[0],
-            ha="center",
-            va="center",
-            color=style.PRIORITY,
-            fontweight="bold",
-            path_effects=_HALO,
-            zorder=8,
-        )
+        for point in shapely.get_coordinates(priority.shape.point_on_surface()):
+            ax.annotate(f"×{priority.weight:g}", point, color=style.PRIORITY, size=11, **_TAG)
 
 
 def _draw_routes(ax: Axes, scene: Scene) -> None:
-    weight = float(np.clip((_CROWDED_STOPS / max(1, len(scene.stops))) ** 0.35, 0.3, 1))
+    weight = scene.line_weight()
     tick_m = scene.tick_m()
     for route in scene.routes:
         colour, ticks = route.colour, marks(route.stops, tick_m)
@@ -129,11 +129,14 @@ def _draw_routes(ax: Axes, scene: Scene) -> None:
         ax.add_collection(LineCollection(list(ticks), colors=colour, lw=1.8 * weight, zorder=5))
         dots: dict[str, Any] = {"mec": colour, "mfc": "white", "mew": weight, "ms": 3.6 * weight}
         ax.plot(*ticks[:, 0].T, "o", zorder=6, **dots)
-        if len(scene.routes) <= len(style.ROUTES) or route.label.startswith("Vehicle"):
-            ax.plot([], [], color=colour, lw=1.2, label=route.label)
+    for route in scene.listed_routes:
+        ax.plot([], [], color=route.colour, lw=1.2, label=route.label)
+    for tag, point in scene.route_tags():
+        ax.annotate(tag, point, color=style.INK, size=4 + 5 * weight, **_TAG)
     if scene.stops:
-        look: dict[str, Any] = {"color": style.ROUTES[0], "mfc": "white", "ms": 4, "lw": 1.8}
-        ax.plot([], [], "-o", label=_STOP_LABEL, **look)
+        look: dict[str, Any] = {"color": style.ROUTES[0], "mfc": "white", "ms": 15, "mew": 1.2}
+        pointer = Path.make_compound_path(Path.circle((-0.6, 0), 0.3), Path([(-0.3, 0), (1, 0)]))
+        ax.plot([], [], marker=pointer, ls="", label="Stop and heading", **look)
     if scene.homes:
         east, north = np.transpose(scene.homes)
         ax.plot(east, north, "^", mfc=style.INK, mec="white", ms=10, zorder=7, label="Home")

@@ -17,6 +17,7 @@ from vpcpp_ros.world.grid import Grid
 MOST_SIDE_PX = 1400
 # From best to worst.
 NOTHING, OVERSPRAY, OVERLAP, UNIQUE, UNSEEN = range(5)
+SEEN_LABELS = {UNIQUE: "Seen once", OVERLAP: "Overlap", OVERSPRAY: "Overspray"}
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,13 @@ def coverage_raster(ground: Ground, looks: Ints) -> Raster:
     return Raster(*_shrunk(ground.grid, classes), colours)
 
 
-def resolution_raster(ground: Ground, px_per_m2: Floats, steps_cm: Sequence[float]) -> Raster:
+def resolution_steps_cm(gsd_cm: float) -> list[float]:
+    return [gsd_cm * share for share in (0.6, 0.7, 0.8, 0.9, 1.0)]
+
+
+def resolution_raster(ground: Ground, px_per_m2: Floats, gsd_cm: float) -> Raster:
     """Class n is for cells whose best resolution is within the nth step, from fine to coarse."""
+    steps_cm = resolution_steps_cm(gsd_cm)
     classes = np.zeros(ground.grid.shape, np.uint8)
     classes[ground.inside & (px_per_m2 > 0)] = len(steps_cm)
     for kind in range(len(steps_cm) - 1, 0, -1):

@@ -10,7 +10,9 @@ import shapely
 
 from vpcpp_ros.camera.footprint import Footprint
 from vpcpp_ros.camera.outlook import Outlook
+from vpcpp_ros.coverage.gaps import find_gaps
 from vpcpp_ros.coverage.planned import PlannedCoverage, planned_coverage
+from vpcpp_ros.coverage.result import Audit, Gap, Track
 from vpcpp_ros.report import style
 from vpcpp_ros.report.raster import UNSEEN, Raster, coverage_raster
 from vpcpp_ros.world.arrays import Floats
@@ -19,7 +21,10 @@ from vpcpp_ros.world.plan import Plan, Sortie, Station
 
 Bounds = tuple[float, float, float, float]
 """(west, south, east, north)."""
+CROWDED_STOPS = 150
+MOST_PINS = 20
 _LEAST_REACH_M = 80.0
+_NEAR_GROUND_M = 3.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,8 @@ class Route:
     lines: Sequence[Floats]
     """Unbroken runs of (east_m, north_m)."""
     stops: Sequence[Station]
+    tag: str = ""
+    """Written on the map, for readers who cannot tell the colours apart."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +47,27 @@ class Scene:
     routes: Sequence[Route]
     homes: Sequence[tuple[float, float]]
     flown: bool
-    pins: Sequence[tuple[float, float]] = ()
-    """A point in each of the largest gaps, numbered from 1."""
+    gaps: Sequence[Gap]
+
+    @property
+    def pins(self) -> list[tuple[float, float]]:
+        """A point in each of the largest gaps, which are numbered from 1."""
+        return [self.job.frame.to_local(*gap.place) for gap in self.gaps[:MOST_PINS]]
 
     @property
     def stops(self) -> list[Station]:
         return [stop for route in self.routes for stop in route.stops]
+
+    @property
+    def listed_routes(self) -> list[Route]:
+        """One route for each label, unless there are too many for a legend."""
+        by_label = {route.label: route for route in self.routes}
+        return list(by_label.values()) if len(by_label) <= len(style.ROUTES) else []
+
+    @property
+    def clearance(self) -> shapely.Geometry | None:
+        keep_out = self.job.keep_out
+        return None if keep_out is None else keep_out.buffer(self.job.settings.clearance_m)
 
     @functools.cached_property
     def unseen(self) -> shapely.MultiPolygon:
@@ -66,8 +88,18 @@ class Scene:
         low, high = points.min(axis=0), points.max(axis=0)
         # A thin strip still needs room for the scale bar and the north arrow.
         half = np.maximum(high - low, 0.4 * (high - low).max()) / 2 + 0.05 * (high - low).max()
-        west, south, east, north = *((low + high) / 2 - half), *((low + high) / 2 + half)
-        return float(west), float(south), float(east), float(north)
+        west, south, east, north = np.r_[(low + high) / 2 - half, (low + high) / 2 + half].tolist()
+        return west, south, east, north
+
+    def line_weight(self) -> float:
+        """From 1 down to 0.3 as the map gets crowded."""
+        return float(np.clip((CROWDED_STOPS / max(1, len(self.stops))) ** 0.35, 0.3, 1))
+
+    def route_tags(self) -> list[tuple[str, tuple[float, float]]]:
+        """Each route's tag, behind its middle stop."""
+        tagged = [route for route in self.routes if route.tag and route.stops]
+        middles = marks([route.stops[len(route.stops) // 2] for route in tagged], -self.tick_m())
+        return [(r.tag, (x, y)) for r, (x, y) in zip(tagged, middles[:, 1].tolist(), strict=True)]
 
     def tick_m(self) -> float:
         """A length for the heading marks that keeps neighbours apart."""
@@ -86,11 +118,34 @@ def plan_scene(plan: Plan, coverage: PlannedCoverage | None = None) -> Scene:
     coverage = coverage or planned_coverage(plan.job, plan.sorties)
     routes = [_route(plan, index) for index in range(len(plan.sorties))]
     cells = coverage_raster(coverage.ground, coverage.looks)
-    return Scene(plan.job, cells, routes, homes_of(plan), flown=False)
+    gaps = find_gaps(plan.job, coverage.ground, coverage.looks > 0)
+    homes = dict.fromkeys(plan.job.frame.to_local(*sortie.home) for sortie in plan.sorties)
+    return Scene(plan.job, cells, routes, list(homes), flown=False, gaps=gaps)
 
 
-def homes_of(plan: Plan) -> list[tuple[float, float]]:
-    return list(dict.fromkeys(plan.job.frame.to_local(*sortie.home) for sortie in plan.sorties))
+def audit_scene(audit: Audit) -> Scene:
+    """One colour for each vehicle. Homes are where the tracks start on the ground."""
+    vehicles = sorted({track.vehicle for track in audit.tracks})
+    routes = []
+    for index, vehicle in enumerate(vehicles):
+        lines = [run for track in audit.tracks if track.vehicle == vehicle for run in _runs(track)]
+        stops = [hold.station for hold in audit.holds if hold.vehicle == vehicle]
+        label, tag = (f"Vehicle {vehicle}", f"V{vehicle}") if len(vehicles) > 1 else ("Track", "")
+        routes.append(Route(label, style.route_colour(index), lines, stops, tag))
+    homes = [
+        (float(track.east_m[0]), float(track.north_m[0]))
+        for track in audit.tracks
+        if len(track.height_m) and track.height_m[0] < _NEAR_GROUND_M
+    ]
+    cells = coverage_raster(audit.ground, audit.looks)
+    return Scene(audit.job, cells, routes, homes, flown=True, gaps=audit.gaps)
+
+
+def _runs(track: Track) -> list[Floats]:
+    """No line is drawn across lost data."""
+    runs = np.split(np.column_stack([track.east_m, track.north_m]), np.flatnonzero(~track.joined))
+    lines = (shapely.LineString(run).simplify(0.05, False) for run in runs if len(run) > 1)
+    return [shapely.get_coordinates(line) for line in lines]
 
 
 def sortie_label(plan: Plan, sortie: Sortie) -> str:
@@ -107,11 +162,13 @@ def _route(plan: Plan, index: int) -> Route:
     home = frame.to_local(*sortie.home)
     line = np.array([home, *(frame.to_local(*w.place) for w in sortie.waypoints), home])
     stops = [stop.station(frame) for stop in sortie.stops]
-    fleet = len(plan.sorties_of(sortie.vehicle)) < len(plan.sorties)
-    if fleet and len(plan.sorties) > len(style.ROUTES):
-        return Route(f"Vehicle {sortie.vehicle}", style.route_colour(sortie.vehicle), [line], stops)
-    label = sortie_label(plan, sortie) if len(plan.sorties) > 1 else "Route"
-    return Route(label, style.route_colour(index), [line], stops)
+    if len(plan.sorties) == 1:
+        return Route("Route", style.route_colour(0), [line], stops)
+    label = sortie_label(plan, sortie)
+    tag = " ".join(part[0].upper() + part.split()[1] for part in label.split(", "))
+    if label.startswith("Vehicle") and len(plan.sorties) > len(style.ROUTES):
+        label, index = f"Vehicle {sortie.vehicle}", sortie.vehicle
+    return Route(label, style.route_colour(index), [line], stops, tag)
 
 
 def _rings(footprint: Footprint) -> list[Floats]:
@@ -120,7 +177,7 @@ def _rings(footprint: Footprint) -> list[Floats]:
     contours, _ = cv2.findContours(
         footprint.seen.astype(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE
     )
-    corners = (cv2.approxPolyDP(contour, 1.0, True)[:, 0] for contour in contours)
+    corners = (cv2.approxPolyDP(contour, 0.7, True)[:, 0] for contour in contours)
     return [np.column_stack(footprint.grid.centre_m(ring[:, 1], ring[:, 0])) for ring in corners]
 
 

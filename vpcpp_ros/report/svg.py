@@ -30,7 +30,7 @@ def image_attributes(raster: Raster) -> dict[str, object]:
     """The attributes of an `<image>` that holds the raster and lies where it belongs."""
     west, east, south, north = raster.grid.extent_m
     png = io.BytesIO()
-    imsave(png, raster.rgba(), format="png", origin="upper", metadata={"Software": None})
+    imsave(png, raster.rgba(), format="png", origin="upper")
     href = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
     return {"x": west, "y": -north, "width": east - west, "height": north - south, "href": href}
 

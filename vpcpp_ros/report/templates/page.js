@@ -2,7 +2,7 @@
 const frame = document.querySelector(".frame");
 const view = frame.querySelector(".viewport");
 const scale = frame.querySelector(".scale");
-const [closer, further] = frame.querySelectorAll(".zoom button");
+const [closer, further] = document.querySelectorAll(".zoom button");
 const bars = JSON.parse(scale.dataset.bars);
 let level = 0;
 
