@@ -155,13 +155,11 @@ def test_one_seed_gives_one_greedy_plan():
 def test_only_wanted_cells_are_planned_for_from_where_the_vehicle_is(method):
     problem = Problem.of(job_for(method, box(0, 0, 200, 30)))
     wanted = problem.wanted & problem.ground.grid.centred_in(box(100, 0, 200, 30))
-    problem = dataclasses.replace(problem, wanted=wanted)
-    (from_home,) = solve(problem).tours
-    problem = dataclasses.replace(problem, start=Station(199, 15, 18, 0))
+    problem = dataclasses.replace(problem, wanted=wanted, start=Station(199, 15, 18, 0))
     (tour,) = solve(problem).tours
     assert np.array_equal(seen(problem, tour), wanted)
     assert min(stop.east_m for stop in tour) > 50
-    assert problem.sortie(tour).search_time_s < problem.sortie(from_home).search_time_s
+    assert tour[0].east_m > 150
     assert not any(solve(dataclasses.replace(problem, wanted=wanted & False)).tours)
 
 
