@@ -7,8 +7,8 @@ import pytest
 
 from vpcpp_ros.flight import autopilot as px4
 from vpcpp_ros.flight.autopilot import AckResult, Mode, Order
+from vpcpp_ros.flight.replanning.readings import GimbalAttitude
 from vpcpp_ros.settings.sim import SimSettings
-from vpcpp_ros.sim.gimbal import GimbalAttitude
 from vpcpp_ros.sim.simulator import STEP_S, Simulator
 from vpcpp_ros.world.frames import LatLon, px4_to_geo
 from vpcpp_ros.world.rotations import euler_from_quaternion

@@ -37,7 +37,7 @@ class SimSettings(Group):
         None,
         "Hovering time on a full battery. Without it, the battery outlasts the plan's sorties.",
         flag="--endurance",
-        within=(10, 30 * 86_400),
+        within=(1, 30 * 86_400),
     )
 
 
@@ -47,6 +47,9 @@ class SimNodeSettings(SimSettings):
 
     speed_factor: float = setting(
         10.0, "Simulated seconds per real second, at most.", within=(0.1, 100)
+    )
+    pose_rate_hz: float = setting(
+        25.0, "Positions, attitudes and clock ticks a simulated second.", within=(10, 250)
     )
     start: str = setting(
         "", "Where the vehicle stands, as LAT,LON. Without it, at its home in the plan."

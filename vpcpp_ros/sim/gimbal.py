@@ -1,12 +1,12 @@
 """A three-axis gimbal with end stops, behind PX4's gimbal manager."""
 
 import math
-from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from vpcpp_ros.flight.autopilot import COMPANION_COMPONENT, AckResult, Command, Order
+from vpcpp_ros.flight.replanning.readings import GimbalAttitude
 from vpcpp_ros.world.rotations import Quaternion, wrap_deg
 
 ROLL_LOCK, PITCH_LOCK, YAW_LOCK = 4, 8, 16
@@ -15,17 +15,6 @@ _JOINTS = "ZXY"
 _LOWEST_DEG, _HIGHEST_DEG = (-160, -30, -120), (160, 30, 30)
 _SLEW_DEG_S = 90.0
 _UNCHANGED, _SENDER = -1, -2
-
-
-class GimbalAttitude(NamedTuple):
-    """`gimbal_device_attitude_status`. Without the yaw lock, yaw is from the vehicle's heading."""
-
-    stamp_us: int
-    q: Quaternion
-    flags: int
-
-    def fields(self) -> dict[str, Any]:
-        return {"timestamp": self.stamp_us, "q": self.q, "device_flags": self.flags}
 
 
 class Gimbal:

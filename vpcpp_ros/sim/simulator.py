@@ -5,17 +5,17 @@ import random
 
 from vpcpp_ros.flight import autopilot as px4
 from vpcpp_ros.flight.autopilot import Mode, Order
+from vpcpp_ros.flight.replanning.readings import GimbalAttitude, Reading
 from vpcpp_ros.settings.sim import SimSettings
 from vpcpp_ros.settings.vehicle import VehicleSettings
 from vpcpp_ros.sim.airframe import Airframe
 from vpcpp_ros.sim.commander import Commander
 from vpcpp_ros.sim.estimator import Estimator
-from vpcpp_ros.sim.gimbal import Gimbal, GimbalAttitude
+from vpcpp_ros.sim.gimbal import Gimbal
 from vpcpp_ros.sim.guidance import STOP, Guidance, usable
 from vpcpp_ros.sim.weather import Weather
 from vpcpp_ros.world.frames import LatLon, px4_to_geo
 
-Reading = px4.Telemetry | GimbalAttitude
 STEP_S = 0.02
 _FIRST_RELEASE = {px4.Battery: "1.15", px4.Ack: "1.15", px4.Landed: "1.16", GimbalAttitude: "1.17"}
 _STATUS_US, _SLOW_US, _GIMBAL_US = 500_000, 1_000_000, 100_000
@@ -64,6 +64,10 @@ class Simulator:
         return self._time_us / 1e6
 
     @property
+    def stamp_us(self) -> int:
+        return self._time_us + self.stamp_offset_us
+
+    @property
     def place(self) -> LatLon:
         """Where the vehicle truly is."""
         return px4_to_geo(self.start, *self.airframe.ned_m[:2])
@@ -101,7 +105,7 @@ class Simulator:
         if commander.mode != self._mode:
             self._enter_mode()
         airframe.step(self._setpoint(), self.weather.velocity_m_s(self.time_s), dt_s)
-        stamp_us = self._time_us + self.stamp_offset_us
+        stamp_us = self.stamp_us
         motion = airframe.ned_m, airframe.velocity_m_s, airframe.heading_rad
         attitude = self.estimator.attitude(stamp_us, airframe.q)
         position = self.estimator.position(stamp_us, *motion, commander.position_valid)
@@ -114,7 +118,7 @@ class Simulator:
         self.commander = Commander()
         self.estimator = Estimator(self.start, self._chance)
         self._gimbal = Gimbal() if self._has_gimbal else None
-        self._booted_us = self._time_us
+        self._booted_us, self._armed_since_us = self._time_us, 0
         self._home_m = self.airframe.ned_m
         self._acks: list[tuple[int, int]] = []
         self._last_status: tuple[object, ...] = ()
@@ -147,10 +151,13 @@ class Simulator:
         # Two answers in one step get stamps of their own, or they would pass for duplicates.
         sent: list[Reading] = [px4.Ack(stamp_us + n, *ack) for n, ack in enumerate(self._acks)]
         self._acks.clear()
+        since_us = self._armed_since_us or self._time_us - self._booted_us
+        self._armed_since_us = since_us if commander.armed else 0
         status = commander.armed, self._mode, self._mode_since_us, commander.failsafe
         if status != self._last_status or self._due(_STATUS_US, before_us):
             self._last_status = status
-            sent.append(px4.Status(stamp_us, *status, self.system_id, commander.may_arm))
+            rest = self.system_id, commander.may_arm, self._armed_since_us
+            sent.append(px4.Status(stamp_us, *status, *rest))
         each_second = self._due(_SLOW_US, before_us)
         if each_second:
             commander.battery_critical = airframe.battery_warning > 1
