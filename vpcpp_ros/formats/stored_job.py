@@ -53,10 +53,14 @@ def job_from_data(data: Stored) -> Job:
         fence=data["fence_m"].shape_or_none(),
         fly_area=data["fly_area_m"].shape_or_none(),
         priorities=priorities_from_data(data.get("priorities", [])),
-        details=tuple(
-            Detail(detail["polygons_m"].shape(), detail["gsd_cm"].number(0.01, 1000))
-            for detail in data.get("details", []).each()
-        ),
+        details=details_from_data(data.get("details", [])),
+    )
+
+
+def details_from_data(data: Stored) -> tuple[Detail, ...]:
+    return tuple(
+        Detail(entry["polygons_m"].shape(), entry["gsd_cm"].number(0.01, 1000))
+        for entry in data.each()
     )
 
 
