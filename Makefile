@@ -48,7 +48,7 @@ test-px4: ## Fly against a PX4 that you have built
 	    exit 2; \
 	fi
 	@$(MAKE) --no-print-directory dev build
-	$(WITH_ROS) python -m pytest -m px4 test/px4 $(ARGS)
+	$(BIN)/python -m tools.loopback_only $(WITH_ROS) python -m pytest -m px4 test/px4 $(ARGS)
 
 lint: dev ## Check style, types and the import rules
 	$(BIN)/ruff check .

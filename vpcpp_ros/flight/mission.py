@@ -227,7 +227,9 @@ class Mission:
             demands = self._handshake.step(now_s)
             if not (trouble := self._handshake.failure):
                 return demands
-        if trouble := trouble or (self._lookout and self._lookout.look(now_s)):
+        if not trouble and self._lookout:
+            trouble = self._lookout.look(now_s)
+        if trouble:
             self._yield(trouble.rstrip("."), now_s)
             return []
         return flight.step(now_s, dt_s)

@@ -63,15 +63,15 @@ class Report(NamedTuple):
 
     phase: Phase
     message: str
-    sortie: int
-    sorties: int
-    stops_done: int
-    stops_missed: int
-    stops_left: int
-    flight_time_s: float
-    time_to_land_s: float
+    sortie: int = 0
+    sorties: int = 0
+    stops_done: int = 0
+    stops_missed: int = 0
+    stops_left: int = 0
+    flight_time_s: float = 0.0
+    time_to_land_s: float = 0.0
     """Until this sortie's touchdown, if all goes as now planned."""
-    airborne: bool
+    airborne: bool = False
 
 
 class Hold(NamedTuple):
