@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from shapely import Polygon
 
-from vpcpp_ros import msg
+import vpcpp_ros.msg as msg
 from vpcpp_ros.errors import AreaError
 from vpcpp_ros.world.frames import LatLon
 

@@ -1,38 +1,54 @@
 """ROS parameters, derived from the settings' declarations."""
 
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
-from rcl_interfaces.msg import ParameterDescriptor
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 
-from vpcpp_ros.nodes.values import typed
-from vpcpp_ros.settings.declare import Group, Spec, specs
+from vpcpp_ros.errors import SettingError
+from vpcpp_ros.nodes.values import G, group_from, shown_default, specs_by_name, typed
+from vpcpp_ros.settings.declare import Group
 
-G = TypeVar("G", bound=Group)
+Groups = Sequence[type[Group]]
 
 
 def read_settings(node: Node, group: type[G]) -> G:
     """Declare a group's settings as read-only parameters, and return them checked."""
-    declare(node, group)
-    return group.from_mapping(values_of(node, group))
+    declare(node, [group])
+    return group_from(group, values_of(node, [group]))
 
 
-def declare(node: Node, group: type[Group], *, read_only: bool = True) -> None:
+def declare(node: Node, groups: Groups, *, read_only: bool = True) -> None:
     """Declare a parameter for each setting. Those without a default start as empty text."""
-    for spec in specs(group):
-        if not node.has_parameter(spec.name):
+    for name, spec in specs_by_name(groups).items():
+        if not node.has_parameter(name):
             # Dynamic typing lets `5` stand for 5.0, and empty text for no value.
             descriptor = ParameterDescriptor(
                 description=spec.help, read_only=read_only, dynamic_typing=True
             )
-            node.declare_parameter(spec.name, _default(spec), descriptor)
+            node.declare_parameter(name, shown_default(spec), descriptor)
 
 
-def values_of(node: Node, group: type[Group]) -> dict[str, Any]:
-    """The checked values of a declared group, without required ones that nobody has given."""
-    values = {spec.name: typed(spec, node.get_parameter(spec.name).value) for spec in specs(group)}
-    return {name: value for name, value in values.items() if value is not None}
+def declare_changeable(node: Node, groups: Groups) -> None:
+    """Declare parameters that `ros2 param set` may change, to sound values only."""
+    known = specs_by_name(groups)
+
+    def check(changes: list[Parameter]) -> SetParametersResult:
+        try:
+            for change in changes:
+                if change.name in known:
+                    typed(known[change.name], change.value)
+        except SettingError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    declare(node, groups, read_only=False)
+    node.add_on_set_parameters_callback(check)
 
 
-def _default(spec: Spec) -> Any:
-    return "" if spec.required or spec.default is None else spec.default
+def values_of(node: Node, groups: Groups) -> dict[str, Any]:
+    """The checked values of declared groups. A required one that nobody gave is None."""
+    known = specs_by_name(groups)
+    return {name: typed(spec, node.get_parameter(name).value) for name, spec in known.items()}

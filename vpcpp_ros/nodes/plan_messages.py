@@ -5,7 +5,7 @@ from collections.abc import Callable
 from rclpy.node import Node
 from rclpy.subscription import Subscription
 
-from vpcpp_ros import msg
+import vpcpp_ros.msg as msg
 from vpcpp_ros.errors import VpcppError
 from vpcpp_ros.formats.packed_plan import pack_plan, packed_id, unpack_plan
 from vpcpp_ros.nodes.qos import LATCHED
@@ -49,6 +49,29 @@ def subscribe_to_plan(
                 node.get_logger().error(f"Ignoring a plan: {error}")
 
     return node.create_subscription(msg.Plan, topic, receive, LATCHED)
+
+
+def subscribe_to_plans(node: Node, take: Callable[[Plan, str], None]) -> None:
+    """Follow the plan and an operator's changes to it. The id stays that of the plan.
+
+    Both topics are latched, so after a restart they come in either order.
+    """
+    base: tuple[Plan, str] | None = None
+    revised: Plan | None = None
+
+    def take_plan(plan: Plan, plan_id: str) -> None:
+        nonlocal base
+        base = plan, plan_id
+        take(revised if revised and revised.sorties == plan.sorties else plan, plan_id)
+
+    def take_revised(plan: Plan, plan_id: str) -> None:
+        nonlocal revised
+        revised = plan
+        if base is None or plan.sorties == base[0].sorties:
+            take(plan, base[1] if base else plan_id)
+
+    subscribe_to_plan(node, take_revised, "revised_plan")
+    subscribe_to_plan(node, take_plan)
 
 
 def summary_to_message(plan: Plan) -> msg.PlanSummary:

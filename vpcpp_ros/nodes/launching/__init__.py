@@ -1,0 +1,1 @@
+"""Which nodes to start, and how. `ros2 launch` imports this, so it needs only PyYAML."""

@@ -1,0 +1,59 @@
+"""The PX4 topics that coverage is worked out from, as the bytes that arrive."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from rclpy.node import Node
+
+from vpcpp_ros.coverage.tracker import Tracker
+from vpcpp_ros.errors import VpcppError
+from vpcpp_ros.formats.px4_layouts import Field
+from vpcpp_ros.formats.recordings.flat_cdr import codec_of
+from vpcpp_ros.formats.recordings.writer import definition_of
+from vpcpp_ros.nodes.names import below
+from vpcpp_ros.nodes.px4_topics import from_px4
+from vpcpp_ros.nodes.qos import best_effort
+
+_TRACKER_INPUTS = {
+    "VehicleLocalPosition": Tracker.position,
+    "VehicleAttitude": Tracker.attitude,
+    "VehicleStatus": Tracker.status,
+    "VehicleLandDetected": Tracker.land_detected,
+    "GimbalDeviceAttitudeStatus": Tracker.gimbal,
+}
+# A node that is held up for a minute, or outrun by a fast bag, catches up and loses nothing.
+DEEP = best_effort(5000)
+
+
+def pose_topics(namespace: str) -> Iterator[tuple[Any, str]]:
+    """Each message type that the installed px4_msgs has, with a vehicle's topic for it."""
+    try:
+        from px4_msgs import msg as px4_msgs
+    except ImportError:
+        raise VpcppError(
+            "px4_msgs is missing. Build the branch that matches your firmware, and source it."
+        ) from None
+    for name in _TRACKER_INPUTS:
+        if kind := getattr(px4_msgs, name, None):
+            yield kind, below(namespace, from_px4(kind))
+
+
+def feed_tracker(node: Node, namespace: str, tracker: Tracker) -> None:
+    """Subscribe a tracker to a vehicle's topics."""
+    for kind, topic in pose_topics(namespace):
+        node.create_subscription(kind, topic, _feeder(kind, tracker), DEEP, raw=True)
+
+
+def _feeder(kind: Any, tracker: Tracker) -> Callable[[bytes], None]:
+    """Our decoder is quicker than rclpy's, and notices another release's layout."""
+    lines = definition_of(kind).splitlines()
+    codec = codec_of(tuple(Field(*line.split()[::-1]) for line in lines))
+    take: Any = _TRACKER_INPUTS[kind.__name__]
+
+    def feed(data: bytes) -> None:
+        if codec.fits(data) and codec.has_true_flags(data):
+            take(tracker, codec.decode(data))
+        else:
+            tracker.set_aside[f"{kind.__name__} that does not match px4_msgs"] += 1
+
+    return feed
