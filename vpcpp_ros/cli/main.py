@@ -55,9 +55,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def make_command() -> Any:
-    app = typer.Typer(
-        rich_markup_mode="rich", context_settings={"help_option_names": ["-h", "--help"]}
-    )
+    context: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
+    app = typer.Typer(rich_markup_mode="rich", context_settings=context)
     app.callback()(_vpcpp)
     for name in COMMANDS:
         if importlib.util.find_spec(f"vpcpp_ros.cli.{name}"):
@@ -65,7 +64,7 @@ def make_command() -> Any:
             app.command(name)(with_flags(getattr(module, name)))
     group: Any = typer.main.get_command(app)
     for command in (group, *group.commands.values()):
-        for parameter in command.params:
+        for parameter in command.get_params(typer.Context(command, **context)):
             if getattr(parameter, "is_flag", False):
                 parameter.metavar = ""  # Or the help suggests that a switch takes a value.
     return group
@@ -107,6 +106,8 @@ def _explain(error: BaseException) -> int:
         if not isinstance(error, BrokenPipeError):
             console.fail(error)
     else:
+        if isinstance(error, typer.Abort):  # Typer's disguise for an EOFError.
+            error = error.__cause__ or error
         console.fail(
             f"vpcpp has a fault ({type(error).__name__}: {error}). "
             f"Please report it, with the output of a run with {DEBUG_VARIABLE}=1."

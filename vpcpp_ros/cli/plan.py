@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from vpcpp_ros.cli import console
+from vpcpp_ros.cli.drawing import draw
 from vpcpp_ros.cli.options import CameraFile, Flags, JsonFlag, MapFile
 from vpcpp_ros.cli.outputs import MAP_SUFFIXES, PAGE_SUFFIXES, check_outputs, check_suffix
 from vpcpp_ros.settings.job import Settings
@@ -52,7 +53,7 @@ def plan(
     console.warn(*made.notices)
     made = dataclasses.replace(made, notices=(*notices, *made.notices))
     write_plan(made, output)
-    _draw(made, map_path, report)
+    draw(made, map_path, report)
     if as_json:
         console.print_json(_as_json(made))
     else:
@@ -78,19 +79,6 @@ def plan_with_progress(job: "Job") -> "Plan":
     message = "Finishing with the best plan so far. Press Ctrl-C again to give up."
     with console.stop_request(message) as cancelled, console.progress("Planning") as update:
         return make_plan(job, Watch(report, cancelled))
-
-
-def _draw(made: "Plan", map_path: Path | None, report: Path | None) -> None:
-    with console.progress("Drawing") as update:
-        if map_path:
-            from vpcpp_ros.report.figures import write_plan_map
-
-            write_plan_map(made, map_path)
-            update(0.5, "")
-        if report:
-            from vpcpp_ros.report.page import write_briefing
-
-            write_briefing(made, report)
 
 
 def _as_json(made: "Plan") -> dict[str, object]:

@@ -59,8 +59,9 @@ def write_plan_map(plan: Plan, path: Path) -> None:
     _write_maps([(plan_scene(plan), title, detail)], path, 9)
 
 
-def write_audit_map(audit: Audit, path: Path) -> None:
-    title = f"Seen: {wording.share(audit.achieved_percent)} of the area"
+def write_audit_map(audit: Audit, path: Path, *, simulated: bool = False) -> None:
+    seen = "Seen in simulation" if simulated else "Seen"
+    title = f"{seen}: {wording.share(audit.achieved_percent)} of the area"
     _write_maps([(audit_scene(audit), title, _outcome(audit))], path, 9)
 
 
@@ -101,5 +102,5 @@ def _write_maps(
                 ax, scene, footprints=not scene.flown, numbered=len(panels) == 1, bounds=bounds
             )
             set_heading(ax, title, detail)
-        legend = add_legend(figure, axes, columns=round(width_in / 1.45))
+        legend = add_legend(figure, axes)
         legend.set_title(caption)

@@ -1,5 +1,6 @@
 """Maps of plans and audits, drawn onto any Matplotlib axes."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -78,17 +79,19 @@ def draw_scene(
     _draw_frame(ax, bounds or scene.bounds)
 
 
-def add_legend(figure: Figure, axes: Iterable[Axes], columns: int = 5) -> Legend:
+def add_legend(figure: Figure, axes: Iterable[Axes]) -> Legend:
     """One legend for several maps, below a figure that has a constrained layout."""
     entries: dict[str, Artist] = {}
     for ax in axes:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
+    width_in = sum(0.45 + 0.068 * len(label) for label in entries)
+    rows = math.ceil(width_in / figure.get_figwidth())
     return figure.legend(
         list(entries.values()),
         list(entries),
         loc="outside lower center",
-        ncols=min(columns, len(entries)),
+        ncols=math.ceil(len(entries) / rows),
         frameon=False,
         fontsize=9,
         labelcolor=style.INK,

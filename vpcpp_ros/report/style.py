@@ -30,7 +30,7 @@ ROUTES = (
     "#4d6672",
 )
 # From fine to coarse.
-RESOLUTIONS = ("#2b4a8b", "#3f7fb0", "#6db3bd", "#b2dcb5", "#f3f1b8")
+RESOLUTIONS = ("#4a86bd", "#5fa9c6", "#8bc9c3", "#bfe3bb", "#f3f3bd")
 
 
 def route_colour(index: int) -> str:
