@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -64,7 +65,11 @@ def _progress(ax: Axes, plans: Plans, names: Mapping[str, str]) -> None:
         coverage, (colour, dashes) = planned_coverage(plan.job, plan.sorties), _LINES[method]
         times_s = np.r_[0, coverage.search_times_s, plan.summary.search_time_s]
         percents = np.r_[0, coverage.percents, coverage.percents[-1]]
-        look = {"color": colour, "ls": dashes, "lw": 2.2 if method == "auto" else 1.4}
+        look: dict[str, Any] = {
+            "color": colour,
+            "ls": dashes,
+            "lw": 2.2 if method == "auto" else 1.4,
+        }
         ax.plot(times_s, percents, "o", markevery=[-1], ms=4, label=names[method], **look)
     ax.set(xlabel="Search time, s", ylabel="Area seen, %", xlim=(0, None), ylim=(0, 103))
     ax.grid(color=style.RULE, lw=0.5)
@@ -74,7 +79,7 @@ def _kinds(ax: Axes, plans: Plans, names: Mapping[str, str]) -> None:
     labels, lefts_ha = [names[method] for method in plans], np.zeros(len(plans))
     for kind, colour in _KINDS.items():
         sizes_ha = np.array([getattr(p.summary, f"{kind}_m2") for p in plans.values()]) / 1e4
-        look = {"color": colour, "edgecolor": style.MUTED, "lw": 0.5}
+        look: dict[str, Any] = {"color": colour, "edgecolor": style.MUTED, "lw": 0.5}
         bars = ax.barh(labels, sizes_ha, left=lefts_ha, label=kind.capitalize(), **look)
         ax.bar_label(bars, fmt="%.2f", label_type="center", fontsize=8)
         lefts_ha += sizes_ha

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 from shapely import MultiPolygon, Polygon
-from trajgenpy import Geometries
+from trajgenpy import Geometries  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
 from vpcpp_ros.planning.baselines.looks import Viewer
 from vpcpp_ros.planning.baselines.tiles import Tile, axes, inscribed
