@@ -103,7 +103,7 @@ def _sorties_section(plan: Plan) -> Section:
     if settings.max_time_s:
         text += f" No vehicle flies for more than {wording.duration(settings.max_time_s)}."
     heads = "Flight", "Home", "Stops", "Time"
-    return Section("sorties", "Flights", text, table=Table(heads, rows))
+    return Section("sorties", "Flights", text, tables=[Table(heads, rows)])
 
 
 def _stops_section(plan: Plan) -> Section:
@@ -120,7 +120,7 @@ def _stops_section(plan: Plan) -> Section:
         for number, stop in enumerate(sortie.stops, 1)
     ]
     table = Table(("Stop", "Position", "Height", "Heading"), rows, "List the stops")
-    return Section("stop-list", "Stops", table=table)
+    return Section("stop-list", "Stops", tables=[table])
 
 
 def _plan_assumptions(plan: Plan) -> Iterator[tuple[str, str]]:

@@ -44,8 +44,8 @@ def _verdict(audit: Audit) -> str:
         return "All of the area was seen"
     if not audit.figures.unique_m2 + audit.figures.overlap_m2:
         return "None of the area was seen"
-    unseen = wording.size(audit.figures.unseen_m2)
-    return f"{wording.share(audit.achieved_percent)} of the area was seen. {unseen} was not."
+    rest = _unbroken(f"{wording.size(audit.figures.unseen_m2)} was not.")
+    return f"{wording.share(audit.achieved_percent)} of the area was seen. {rest}"
 
 
 def _explanation(audit: Audit) -> Iterator[str]:
@@ -123,7 +123,7 @@ def _stops_section(audit: Audit) -> Section:
     ]
     table = Table(heads, rows, "List the stops")
     return Section(
-        "stops", "Lean and error at each stop", " ".join(_stops_text(audit)), charts, table
+        "stops", "Lean and error at each stop", " ".join(_stops_text(audit)), charts, [table]
     )
 
 
@@ -176,7 +176,7 @@ def _flights_section(audit: Audit) -> Section:
             f"{wording.duration(closest.time_s)}."
         )
     table = Table(("Vehicle", "Source", "From", "Until", "Highest"), rows)
-    return Section("flights", "Flights", text, table=table)
+    return Section("flights", "Flights", text, tables=[table])
 
 
 def _assumptions(audit: Audit) -> Pairs:

@@ -93,7 +93,7 @@ def _write_maps(
     spare_m = max(0.0, (north - south) / 1.15 - (east - west)) / 2
     bounds = west - spare_m, south, east + spare_m, north
     aspect = (north - south) / (bounds[2] - bounds[0]) + 0.05
-    size_in = width_in, width_in / len(panels) * aspect + 1.2
+    size_in = width_in, width_in / len(panels) * aspect + 1.0
     crowded = any(len(scene.stops) > 1000 for scene, _, _ in panels)
     with figure_file(path, size_in, dpi=250 if crowded else 150) as figure:
         axes = figure.subplots(1, len(panels), squeeze=False)[0]

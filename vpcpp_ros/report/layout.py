@@ -37,7 +37,7 @@ class Section:
     heading: str
     text: str = ""
     charts: Sequence[Chart] = ()
-    table: Table | None = None
+    tables: Sequence[Table] = ()
 
 
 @dataclass(frozen=True)

@@ -144,7 +144,11 @@ def audit_scene(audit: Audit) -> Scene:
 def _runs(track: Track) -> list[Floats]:
     """No line is drawn across lost data."""
     runs = np.split(np.column_stack([track.east_m, track.north_m]), np.flatnonzero(~track.joined))
-    lines = (shapely.LineString(run).simplify(0.05, False) for run in runs if len(run) > 1)
+    lines = (
+        shapely.LineString(run).simplify(0.05, preserve_topology=False)
+        for run in runs
+        if len(run) > 1
+    )
     return [shapely.get_coordinates(line) for line in lines]
 
 

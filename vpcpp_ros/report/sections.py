@@ -11,6 +11,7 @@ from vpcpp_ros.report.layout import Pairs, Section, Table
 from vpcpp_ros.report.scene import MOST_PINS
 from vpcpp_ros.world.job import Job
 
+_MOST_GAPS_LISTED = 1000
 ASSUMPTIONS: Pairs = (
     ("Flat ground.", "All of it is taken to be level with the take-off point."),
     ("Nothing in the way.", "Ground under trees, behind buildings or in ditches counts as seen."),
@@ -24,7 +25,7 @@ def title(kind: str, job: Job) -> str:
 
 def gaps_section(job: Job, gaps: Sequence[Gap], heading: str) -> Section:
     rows = []
-    for number, gap in enumerate(gaps[:MOST_PINS], 1):
+    for number, gap in enumerate(gaps[:_MOST_GAPS_LISTED], 1):
         west, south, east, north = gap.shape.bounds
         rows.append(
             (
@@ -34,12 +35,15 @@ def gaps_section(job: Job, gaps: Sequence[Gap], heading: str) -> Section:
                 wording.place(gap.place).split(),
             )
         )
-    text = "Each position lies inside its gap. The span is east to west by north to south."
-    if len(gaps) > MOST_PINS:
-        rest = wording.size(sum(gap.area_m2 for gap in gaps[MOST_PINS:]))
-        text += f" The map also shows {len(gaps) - MOST_PINS:,} more, of {rest} in all."
     heads = "Gap", "Size (span)", "To read over the radio", "Decimal degrees"
-    return Section("gaps", heading, text, table=Table(heads, rows))
+    tables = [Table(heads, rows[:MOST_PINS])]
+    text = "Each position lies inside its gap. A span is east to west by north to south."
+    if rest := gaps[MOST_PINS:]:
+        size = wording.size(sum(gap.area_m2 for gap in rest))
+        text += f" The map shows {len(rest):,} more without a number, of {size} in all."
+        listed = f"List {len(rows) - MOST_PINS:,} smaller gaps"
+        tables.append(Table(heads, rows[MOST_PINS:], listed))
+    return Section("gaps", heading, text, tables=tables)
 
 
 def planned_curves(coverage: PlannedCoverage, kind: str) -> tuple[Series, Series]:
