@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from vpcpp_ros.camera.footprint import Footprint
 from vpcpp_ros.world.arrays import Floats, Ints, Mask
 from vpcpp_ros.world.grid import Grid
@@ -88,9 +86,9 @@ def credit_level(cells: Cells, a: Patch, b: Patch, step_ms: int) -> None:
 @inline
 def _fill(dwell_ms: Ints, r: int, c: int, step_ms: int, needed_ms: int) -> bool:
     """Add to a cell's dwell, up to what it needs, and say whether this is what got it there."""
-    before_ms = np.int64(dwell_ms[r, c])
+    before_ms = int(dwell_ms[r, c])
     dwell_ms[r, c] = min(needed_ms, before_ms + step_ms)
-    return bool(before_ms < needed_ms <= before_ms + step_ms)
+    return before_ms < needed_ms <= before_ms + step_ms
 
 
 @inline

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from vpcpp_ros.coverage.samples import Pose
@@ -64,3 +65,17 @@ class LeanEstimator:
         self._east = self._east * keep + east * step_s
         self._north = self._north * keep + north * step_s
         self._square = self._square * keep + (east * east + north * north) * step_s
+
+
+def pooled(estimates: Sequence[HoverLean]) -> HoverLean | None:
+    """Several vehicles' or flights' estimates as one; their differences add to the spread."""
+    hover_s = sum(estimate.hover_s for estimate in estimates)
+    if not hover_s:
+        return None
+    east = sum(e.lean.east * e.hover_s for e in estimates) / hover_s
+    north = sum(e.lean.north * e.hover_s for e in estimates) / hover_s
+    variance = 0.0
+    for estimate in estimates:
+        off_deg = Lean(estimate.lean.east - east, estimate.lean.north - north).angle_deg
+        variance += (estimate.spread_deg**2 + off_deg**2) * estimate.hover_s / hover_s
+    return HoverLean(Lean(east, north), math.sqrt(variance), hover_s)

@@ -80,10 +80,10 @@ class Onlooker:
             return
         self.flush()
         self.pose, self._start = pose, None
+        if self._last_counted and not same_spot(self._last_counted, pose):
+            self._look_ms[self._looked_at] = 0
+            self._looked_at, self._last_counted = (slice(0, 0), slice(0, 0)), None
         if counts:
-            if self._last_counted and not same_spot(self._last_counted, pose):
-                self._look_ms[self._looked_at] = 0
-                self._looked_at = (slice(0, 0), slice(0, 0))
             self._start, self._last_counted = self._end(pose), pose
 
     def flush(self) -> None:

@@ -24,7 +24,10 @@ class TakeoffLevel:
         """Whether a height has been given on the strength of that guess."""
         self.disproved = False
         """Whether the vehicle went well below a guessed level."""
+        self.lost = False
+        """Whether resets that went unreported took a known level away."""
         self.largest_jump_m = 0.0
+        self._flew_unplaced = False
         self._stated = ground_level_m is not None
         self._down_m = None if ground_level_m is None else -ground_level_m
         self._remembered_m = altitude_m
@@ -42,6 +45,11 @@ class TakeoffLevel:
             return self._remembered_m
         altitude_m = self._last.origin_altitude_m - self._down_m - self._shift_m
         return altitude_m if math.isfinite(altitude_m) else None
+
+    @property
+    def stood_first(self) -> bool:
+        """Whether the level was known by the time that the vehicle first flew."""
+        return not self._flew_unplaced and (self._down_m is not None or self.lost)
 
     @property
     def last_level_m(self) -> float | None:
@@ -96,6 +104,7 @@ class TakeoffLevel:
 
     def _flies(self) -> None:
         self._flown = True
+        self._flew_unplaced |= self._down_m is None and self._stood_us is None and not self.lost
         if not self.guessed:
             self._guess_m = None
 
@@ -130,6 +139,7 @@ class TakeoffLevel:
         else:
             # Only the latest jump is reported: the others, and the level with them, are lost.
             self._down_m = self._guess_m = None
+            self.lost = True
             return
         self._shift_m += jump_m
         origin_moved = abs(now.origin_altitude_m - last.origin_altitude_m - jump_m) < 0.5

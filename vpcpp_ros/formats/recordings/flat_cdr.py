@@ -7,7 +7,7 @@ import collections
 import functools
 import operator
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from vpcpp_ros.formats.px4_layouts import Field
@@ -30,6 +30,11 @@ _CODES = {
 LITTLE_ENDIAN = b"\x00\x01\x00\x00"
 
 
+def record_type(names: Iterable[str]) -> Any:
+    """The named tuple that decoded PX4 messages are."""
+    return collections.namedtuple("Message", list(names), rename=True)
+
+
 def is_flat(fields: tuple[Field, ...]) -> bool:
     return all(field.element_type in _CODES for field in fields)
 
@@ -44,7 +49,7 @@ class FlatCodec:
 
     def __init__(self, fields: tuple[Field, ...]) -> None:
         self.fields = fields
-        self._record = collections.namedtuple("Message", [f.name for f in fields], rename=True)  # type: ignore[misc]
+        self._record = record_type(field.name for field in fields)
         self._blanks = [(f.name, (0,) * f.length if f.length else 0) for f in fields]
         self._arrays = [i for i, field in enumerate(fields) if field.length][::-1]
         self._flags: list[int] = []
