@@ -10,7 +10,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from vpcpp_ros.nodes.launching.layouts import NodeSpec
+from vpcpp_ros.nodes.launching.parts import NodeSpec
 from vpcpp_ros.nodes.launching.processes import NodeProcess
 from vpcpp_ros.nodes.qos import LATCHED
 
@@ -32,8 +32,8 @@ class Graph:
     def start(self, executable, **parameters):
         return self.start_node(NodeSpec(executable, self.namespace, parameters))
 
-    def start_node(self, spec):
-        self.running.append(NodeProcess(spec, self.folder))
+    def start_node(self, spec, wrapper=()):
+        self.running.append(NodeProcess(spec, self.folder, wrapper))
         return self.running[-1]
 
     def start_layout(self, layout):
@@ -73,23 +73,26 @@ class Graph:
         self.until(future.done)
         return future.result()
 
-    def until(self, condition):
-        deadline = time.monotonic() + PATIENCE_S
+    def spin(self, most_s):
+        self._spinner.spin_once(timeout_sec=most_s)
+
+    def until(self, condition, patience_s=PATIENCE_S):
+        deadline = time.monotonic() + patience_s
         while not (found := condition()):
             logs = (node.output()[-1500:] for node in self.running)
             assert time.monotonic() < deadline, "timed out\n" + "\n".join(logs)
-            self._spinner.spin_once(timeout_sec=0.05)
+            self.spin(0.05)
             for node in self.running:
                 node.check()
         return found
 
 
 @contextlib.contextmanager
-def open_graph(folder):
+def open_graph(folder, parent=""):
     """Each has a namespace of its own, so that nothing latched carries over."""
     context = rclpy.Context()
     rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
-    graph = Graph(folder, context, f"/test_{os.getpid()}_{next(_NUMBERS)}")
+    graph = Graph(folder, context, f"{parent}/test_{os.getpid()}_{next(_NUMBERS)}")
     try:
         yield graph
     finally:

@@ -18,7 +18,6 @@ from vpcpp_ros.nodes import markers
 from vpcpp_ros.nodes.budget import Budget
 from vpcpp_ros.nodes.coverage_messages import seen_to_message, unseen_grid
 from vpcpp_ros.nodes.names import below
-from vpcpp_ros.nodes.plan_messages import MAP_FRAME
 from vpcpp_ros.nodes.qos import LATCHED
 
 try:
@@ -64,7 +63,7 @@ class CoverageDisplay:
 
     def show_grid(self, accumulator: Accumulator) -> int:
         grid = unseen_grid(accumulator, self._most_cells)
-        grid.header = header(self._node)
+        grid.header = markers.header(self._node)
         return _send(self._grid, grid)
 
     def _topics(self, vehicle: int) -> "_VehicleTopics":
@@ -76,7 +75,7 @@ class CoverageDisplay:
 
     def _show_vehicles(self, accumulator: Accumulator, poses: Mapping[int, Pose]) -> int:
         """Work out and send only what someone is listening to."""
-        now, frame = header(self._node), accumulator.job.frame
+        now, frame = markers.header(self._node), accumulator.job.frame
         sent, drawn, transforms = 0, [], []
         for vehicle, pose in poses.items():
             topics = self._topics(vehicle)
@@ -100,10 +99,6 @@ class _VehicleTopics:
         self.pose = node.create_publisher(PoseStamped, below(namespace, "pose"), 1)
         self.footprint = node.create_publisher(PolygonStamped, below(namespace, "footprint"), 1)
         self.frame = below(below(node.get_namespace(), namespace), BODY_FRAME).lstrip("/")
-
-
-def header(node: Node) -> Header:
-    return Header(stamp=node.get_clock().now().to_msg(), frame_id=MAP_FRAME)
 
 
 def _send(publisher: Any, message: Any) -> int:

@@ -22,12 +22,13 @@ from vpcpp_ros.nodes import parameters
 from vpcpp_ros.nodes.awaiting import until
 from vpcpp_ros.nodes.budget import Budget
 from vpcpp_ros.nodes.clock import every_real
-from vpcpp_ros.nodes.coverage_display import CoverageDisplay, header
+from vpcpp_ros.nodes.coverage_display import CoverageDisplay
 from vpcpp_ros.nodes.coverage_messages import figures_to_message, pose_from_message
 from vpcpp_ros.nodes.coverage_store import CoverageStore
 from vpcpp_ros.nodes.diagnostics import ERROR, OK, WARN, Health, publish_diagnostics
 from vpcpp_ros.nodes.fleet_reports import FleetReports
 from vpcpp_ros.nodes.job_parameters import given_search
+from vpcpp_ros.nodes.markers import header
 from vpcpp_ros.nodes.names import vehicle_namespaces
 from vpcpp_ros.nodes.plan_messages import subscribe_to_plans
 from vpcpp_ros.nodes.qos import LATCHED

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import shapely
 from geometry_msgs.msg import Point, Pose, Quaternion
+from rclpy.node import Node
 from shapely.geometry.base import BaseGeometry
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker
@@ -17,6 +18,10 @@ from vpcpp_ros.world.rotations import swap_px4_and_ros
 YELLOW, RED, GREEN = (0.94, 0.89, 0.26), (0.84, 0.37, 0.0), (0.0, 0.62, 0.45)
 BLUE, ORANGE, PURPLE = (0.34, 0.71, 0.91), (0.9, 0.62, 0.0), (0.8, 0.47, 0.65)
 Colour = tuple[float, float, float]
+
+
+def header(node: Node) -> Header:
+    return Header(stamp=node.get_clock().now().to_msg(), frame_id=MAP_FRAME)
 
 
 def marker(

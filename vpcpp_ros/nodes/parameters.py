@@ -9,7 +9,7 @@ from rclpy.parameter import Parameter
 
 from vpcpp_ros.errors import SettingError
 from vpcpp_ros.nodes.values import G, group_from, shown_default, specs_by_name, typed
-from vpcpp_ros.settings.declare import Group
+from vpcpp_ros.settings.declare import Group, Spec
 
 Groups = Sequence[type[Group]]
 
@@ -24,11 +24,17 @@ def declare(node: Node, groups: Groups, *, read_only: bool = True) -> None:
     """Declare a parameter for each setting. Those without a default start as empty text."""
     for name, spec in specs_by_name(groups).items():
         if not node.has_parameter(name):
-            # Dynamic typing lets `5` stand for 5.0, and empty text for no value.
-            descriptor = ParameterDescriptor(
-                description=spec.help, read_only=read_only, dynamic_typing=True
-            )
-            node.declare_parameter(name, shown_default(spec), descriptor)
+            node.declare_parameter(name, shown_default(spec), _descriptor(spec, read_only))
+
+
+def given_only(node: Node, groups: Groups) -> dict[str, Any]:
+    """Declare parameters that start empty, and return those that were given."""
+    given = {}
+    for name, spec in specs_by_name(groups).items():
+        value = node.declare_parameter(name, "", _descriptor(spec, True)).value
+        if value != "":
+            given[name] = typed(spec, value)
+    return given
 
 
 def declare_changeable(node: Node, groups: Groups) -> None:
@@ -52,3 +58,8 @@ def values_of(node: Node, groups: Groups) -> dict[str, Any]:
     """The checked values of declared groups. A required one that nobody gave is None."""
     known = specs_by_name(groups)
     return {name: typed(spec, node.get_parameter(name).value) for name, spec in known.items()}
+
+
+def _descriptor(spec: Spec, read_only: bool) -> ParameterDescriptor:
+    # Dynamic typing lets `5` stand for 5.0, and empty text for no value.
+    return ParameterDescriptor(description=spec.help, read_only=read_only, dynamic_typing=True)

@@ -5,10 +5,12 @@ import math
 import shapely
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
+from rclpy.node import Node
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from vpcpp_ros.nodes import markers
+from vpcpp_ros.nodes.qos import LATCHED
 from vpcpp_ros.world.plan import Plan, Station
 from vpcpp_ros.world.rotations import quaternion_from_euler
 
@@ -16,7 +18,18 @@ _MOST_EDGES = 500
 _POINTER_M = 4.0
 
 
-def path_of(plan: Plan, header: Header) -> Path:
+class PlanDisplay:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._paths = node.create_publisher(Path, "path", LATCHED)
+        self._markers = node.create_publisher(MarkerArray, "plan_markers", LATCHED)
+
+    def show(self, plan: Plan) -> None:
+        self._paths.publish(_path_of(plan, markers.header(self._node)))
+        self._markers.publish(_markers_of(plan))
+
+
+def _path_of(plan: Plan, header: Header) -> Path:
     """Every sortie in turn, from the ground at home and back. Between homes it runs at z = 0."""
     stations: list[Station] = []
     for sortie in plan.sorties:
@@ -29,7 +42,7 @@ def path_of(plan: Plan, header: Header) -> Path:
     return Path(header=header, poses=[PoseStamped(header=header, pose=pose) for pose in poses])
 
 
-def markers_of(plan: Plan) -> MarkerArray:
+def _markers_of(plan: Plan) -> MarkerArray:
     """Always the same set of markers, so that a new plan replaces the old one."""
     job, nothing = plan.job, shapely.MultiPolygon()
     stops = [stop.station(job.frame) for sortie in plan.sorties for stop in sortie.stops]

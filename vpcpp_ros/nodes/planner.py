@@ -9,24 +9,24 @@ import traceback
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from nav_msgs.msg import Path as RoutePath
 from rclpy.callback_groups import ReentrantCallbackGroup
 from sensor_msgs.msg import CameraInfo
 from std_srvs.srv import Trigger
-from visualization_msgs.msg import MarkerArray
 
 import vpcpp_ros.msg as msg
 from vpcpp_ros import errors
 from vpcpp_ros.flight.autopilot import Position
 from vpcpp_ros.formats.plan_file import read_plan, write_plan
 from vpcpp_ros.formats.px4_messages import from_message
-from vpcpp_ros.nodes import parameters, plan_display, plan_messages
+from vpcpp_ros.nodes import parameters, plan_messages
 from vpcpp_ros.nodes.awaiting import in_thread, next_message
 from vpcpp_ros.nodes.clock import every_real
 from vpcpp_ros.nodes.diagnostics import ERROR, OK, Health, publish_diagnostics
+from vpcpp_ros.nodes.plan_display import PlanDisplay
 from vpcpp_ros.nodes.plan_request import PlanRequest
 from vpcpp_ros.nodes.px4_topics import from_px4
 from vpcpp_ros.nodes.qos import LATCHED
+from vpcpp_ros.nodes.replan_server import ReplanServer
 from vpcpp_ros.nodes.running import BaseNode, run
 from vpcpp_ros.nodes.values import group_from
 from vpcpp_ros.planning.planner import make_plan
@@ -64,12 +64,12 @@ class Planner(BaseNode):
         self._stop = threading.Event()
         self._health = Health(OK, "No plan yet")
         self._plans = self.create_publisher(msg.Plan, "plan", LATCHED)
-        self._paths = self.create_publisher(RoutePath, "path", LATCHED)
-        self._markers = self.create_publisher(MarkerArray, "plan_markers", LATCHED)
+        self._display = PlanDisplay(self)
         self.create_service(
             PlanCoverage, "plan_coverage", self._serve, callback_group=ReentrantCallbackGroup()
         )
         self.create_service(Trigger, "stop_planning", self._stop_planning)
+        self._replans = ReplanServer(self)
         publish_diagnostics(self, lambda: self._health)
         self._plan_at_start()
 
@@ -162,8 +162,7 @@ class Planner(BaseNode):
         message = plan_messages.plan_to_message(plan)
         message.header.stamp = self.get_clock().now().to_msg()
         self._plans.publish(message)
-        self._paths.publish(plan_display.path_of(plan, message.header))
-        self._markers.publish(plan_display.markers_of(plan))
+        self._display.show(plan)
         summary = plan.summary
         text = (
             f"{summary.stops} stops see {share(summary.coverage_percent)} of "

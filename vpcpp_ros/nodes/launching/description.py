@@ -12,7 +12,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from vpcpp_ros.nodes.launching.layouts import Layout, NodeSpec
+from vpcpp_ros.nodes.launching.parts import Layout, NodeSpec
 from vpcpp_ros.nodes.values import shown_default
 from vpcpp_ros.settings.declare import Spec
 

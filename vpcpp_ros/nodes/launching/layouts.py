@@ -3,12 +3,12 @@
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from vpcpp_ros.errors import InputError, SettingError
 from vpcpp_ros.nodes.launching import arguments
+from vpcpp_ros.nodes.launching.parts import Layout, NodeSpec
 from vpcpp_ros.nodes.names import below, checked_namespace, vehicle_namespaces
 from vpcpp_ros.nodes.values import group_from
 from vpcpp_ros.settings.declare import Spec
@@ -24,23 +24,6 @@ EXAMPLE = {
     "gsd_cm": 5.0,
 }
 _FLEET_WIDE = ("plan", "revised_plan", "replan")
-
-
-@dataclass(frozen=True)
-class NodeSpec:
-    executable: str
-    namespace: str
-    parameters: Mapping[str, Any]
-    remappings: Mapping[str, str] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Layout:
-    namespace: str
-    nodes: list[NodeSpec]
-    rviz: bool
-    ends_together: bool
-    """Whether one node's end ends them all. Never so while a real vehicle may be flying."""
 
 
 def flight_layout(given: Mapping[str, Any]) -> Layout:

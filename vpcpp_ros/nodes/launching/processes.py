@@ -10,7 +10,7 @@ from pathlib import Path
 import yaml
 
 from vpcpp_ros.errors import VpcppError
-from vpcpp_ros.nodes.launching.layouts import NodeSpec
+from vpcpp_ros.nodes.launching.parts import NodeSpec
 
 _PATIENCE_S = 30.0
 
