@@ -49,7 +49,7 @@ class StampFilter(Generic[T]):
         """Tell a clock that has jumped from a single stray stamp."""
         self._doubted = None
         backward = stamp_us < self._last_us
-        if next_us < stamp_us or (backward and next_us > self._last_us):
+        if next_us < stamp_us or (backward and next_us > min(self._last_us, stamp_us + _LEAP_US)):
             self._set_aside["jumping stamp"] += 1
             return
         if backward:

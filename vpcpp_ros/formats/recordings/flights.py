@@ -43,8 +43,8 @@ class VehicleReader:
         if self.source.lacks:
             wanted = " and ".join(_PX4_TOPICS[role] for role in self.source.lacks)
             return (
-                f"It has no {' and no '.join(self.source.lacks)}, so there is no telling what the "
-                f"camera saw. {held} Record {wanted} too, or audit the flight's ULog."
+                f"It has no {' and no '.join(self.source.lacks)}, so there is no telling what "
+                f"the camera saw. {held} Record {wanted} too, or audit the flight's ULog."
             )
         level = self.tracker.level
         if level.disproved or (aside[NO_LEVEL] and not self.flown.flew and not level.stood_first):
