@@ -121,7 +121,7 @@ def test_topics_come_back_together_when_only_one_jumps_and_returns():
     assert 4.5 < counted_s(flight.hover(*SPOT, seconds=5)) <= 6
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(30))
 def test_lost_late_and_doubled_messages_never_add_time(seed):
     rng = random.Random(seed)
     flight = Flight().visit(*SPOT, seconds=4)

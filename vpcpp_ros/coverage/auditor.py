@@ -19,8 +19,6 @@ from vpcpp_ros.coverage.tracks import FlightClock, TrackKeeper, least_separation
 from vpcpp_ros.world.job import Job
 from vpcpp_ros.world.plan import Plan
 
-Overhearer = Callable[[Job, int, Pose], None]
-"""Called with the job, a vehicle's number and each pose that the accumulator gets."""
 _PROGRESS_EVERY = 2000
 
 
@@ -133,32 +131,29 @@ class Auditor:
 
 def audit_flights(
     job: Job,
-    flights: Sequence[Flown],
     plan: Plan | None,
+    flights: Sequence[Flown],
     recordings: Sequence[str],
     warnings: Sequence[str],
     progress: Callable[[float], None],
-    overhear: Overhearer | None = None,
 ) -> Audit:
     """Add up recorded flights, each once and in the order of time."""
-    distinct, repeats = _distinct(flights)
+    distinct, repeats = distinct_flights(flights)
     auditor = Auditor(job, plan)
     streams = [
-        zip(flown.poses(shift_s), itertools.repeat((number, auditor.vehicle(number, flown.label))))
+        zip(flown.poses(shift_s), itertools.repeat(auditor.vehicle(number, flown.label)))
         for flown, number, shift_s in line_up(distinct)
     ]
     total = sum(map(len, distinct))
     in_order = heapq.merge(*streams, key=lambda pair: pair[0].time_s)
-    for count, (pose, (number, sink)) in enumerate(in_order):
+    for count, (pose, sink) in enumerate(in_order):
         sink(pose)
-        if overhear:
-            overhear(job, number, pose)
         if count % _PROGRESS_EVERY == 0:
             progress(count / total)
     return auditor.finish([*warnings, *repeats], recordings)
 
 
-def _distinct(flights: Sequence[Flown]) -> tuple[list[Flown], list[str]]:
+def distinct_flights(flights: Sequence[Flown]) -> tuple[list[Flown], list[str]]:
     """A flight that is counted twice would turn half a second in view into a whole one."""
     kept: list[Flown] = []
     warnings = []

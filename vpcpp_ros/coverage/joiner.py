@@ -12,6 +12,8 @@ T = TypeVar("T")
 _LATE_US = 500_000
 # A leap further ahead than this waits for the next stamp to bear it out.
 _LEAP_US = 500_000
+# Late messages can come in a row, so it takes this many to show that the clock was set back.
+_SAMPLES_TO_GO_BACK = 4
 # A topic that runs on this long without following the other's jump back never will.
 _FOLLOW_US = 1_000_000
 _MOST_WAITING = 20_000
@@ -25,38 +27,45 @@ class StampFilter(Generic[T]):
         """Goes up whenever the clock is set back."""
         self._set_aside, self._accept = set_aside, accept
         self._last_us = 0
-        self._doubted: tuple[int, T] | None = None
+        self._doubted: list[tuple[int, T]] = []
 
     def add(self, stamp_us: int, sample: T) -> None:
         if stamp_us <= 0:
             self._set_aside["zero stamp"] += 1
             return
-        if stamp_us == self._last_us or (self._doubted and stamp_us == self._doubted[0]):
+        if stamp_us == self._last_us or (self._doubted and stamp_us == self._doubted[-1][0]):
             self._set_aside["repeated stamp"] += 1
             return
         if self._doubted:
-            self._judge(*self._doubted, next_us=stamp_us)
+            self._judge(stamp_us)
         step_us = stamp_us - self._last_us
-        if 0 < step_us <= _LEAP_US or self._last_us == 0:
+        if self._doubted or not (-_LATE_US <= step_us <= _LEAP_US or self._last_us == 0):
+            self._doubted.append((stamp_us, sample))
+        elif step_us > 0:
             self._last_us = stamp_us
             self._accept(stamp_us, sample)
-        elif -_LATE_US <= step_us <= 0:
-            self._set_aside["jumping stamp"] += 1
         else:
-            self._doubted = stamp_us, sample
-
-    def _judge(self, stamp_us: int, sample: T, next_us: int) -> None:
-        """Tell a clock that has jumped from a single stray stamp."""
-        self._doubted = None
-        backward = stamp_us < self._last_us
-        if next_us < stamp_us or (backward and next_us > min(self._last_us, stamp_us + _LEAP_US)):
             self._set_aside["jumping stamp"] += 1
+
+    def _judge(self, next_us: int) -> None:
+        """Tell a clock that has jumped from a few stray stamps, or wait for more of them."""
+        doubted, latest_us = self._doubted, self._doubted[-1][0]
+        backward = latest_us < self._last_us
+        borne_out = latest_us < next_us
+        if backward:
+            borne_out &= next_us < min(self._last_us, latest_us + _LEAP_US)
+            if borne_out and len(doubted) < _SAMPLES_TO_GO_BACK:
+                return
+        self._doubted = []
+        if not borne_out:
+            self._set_aside["jumping stamp"] += len(doubted)
             return
         if backward:
             self.era += 1
             self._set_aside["jumping stamp"] += 1
-        self._last_us = stamp_us
-        self._accept(stamp_us, sample)
+        self._last_us = latest_us
+        for stamp_us, sample in doubted:
+            self._accept(stamp_us, sample)
 
 
 class Joined(NamedTuple):

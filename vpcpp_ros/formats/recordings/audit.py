@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from vpcpp_ros.camera.footprint import Camera
-from vpcpp_ros.coverage.auditor import Overhearer, audit_flights
+from vpcpp_ros.coverage.auditor import audit_flights
 from vpcpp_ros.coverage.flown import Flown
 from vpcpp_ros.coverage.result import Audit
 from vpcpp_ros.errors import RecordingError
@@ -23,6 +23,16 @@ Progress = Callable[[float], None]
 _NEAR_M = 50.0
 
 
+class Search(NamedTuple):
+    """What some recordings hold that bears on one job."""
+
+    job: Job
+    plan: Plan | None
+    flights: list[Flown]
+    recordings: list[str]
+    warnings: list[str]
+
+
 def audit_recordings(
     paths: Iterable[Path],
     job: Job | None = None,
@@ -30,9 +40,22 @@ def audit_recordings(
     options: RecordingSettings | None = None,
     changes: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
-    overhear: Overhearer | None = None,
 ) -> Audit:
     """Audit against a job, else a plan, else the plan in the bags. `changes` are settings."""
+    report = progress or (lambda fraction: None)
+    search = read_search(paths, job, plan, options, changes, lambda done: report(done / 2))
+    return audit_flights(*search, progress=lambda done: report((1 + done) / 2))
+
+
+def read_search(
+    paths: Iterable[Path],
+    job: Job | None = None,
+    plan: Plan | None = None,
+    options: RecordingSettings | None = None,
+    changes: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+) -> Search:
+    """All of an audit but the counting, so that a replay reads and refuses just as it does."""
     options, report = options or RecordingSettings(), progress or (lambda fraction: None)
     recordings = find_recordings(paths)
     if not recordings:
@@ -46,17 +69,14 @@ def audit_recordings(
     for done, files in enumerate(recordings):
 
         def share(fraction: float, done: int = done) -> None:
-            report((done + fraction) / len(recordings) / 2)
+            report((done + fraction) / len(recordings))
 
         with open_recording(files, options.px4_release) as recording:
             flights += _flights_in(recording, job, options, warnings, share)
     if not flights:
         raise RecordingError(" ".join(warnings))
     flights = _over_the_area(flights, job, warnings)
-    names = [files.name for files in recordings]
-    return audit_flights(
-        job, flights, plan, names, warnings, lambda done: report((1 + done) / 2), overhear
-    )
+    return Search(job, plan, flights, [files.name for files in recordings], warnings)
 
 
 def _recorded_plan(recordings: list[Files], warnings: list[str]) -> Plan:

@@ -72,8 +72,9 @@ class VehicleReader:
         start_s = self._recording.start_ns / 1e9
         if holes_s := self.flown.holes_s(self.tracker.max_gap_s):
             causes = self._counts(INVALID, "invalid attitude", NO_ATTITUDE, NO_ORIGIN)
+            spans = name_spans((a - start_s, b - start_s) for a, b in holes_s)
             found.append(
-                f"There is no valid pose {name_spans((a - start_s, b - start_s) for a, b in holes_s)}"
+                f"There is no valid pose {spans}"
                 f"{f' ({causes})' if causes else ''}. Nothing is credited for that time."
             )
         if self.flown.ends_in_the_air:
