@@ -155,6 +155,20 @@ def test_landing_in_offboard_is_detected():
     assert bench.last(px4.Status)[1:3] == (False, Mode.OFFBOARD)
 
 
+def test_the_least_upward_demand_after_a_landing_cancels_the_disarming():
+    bench = Bench().hover(height=3)
+    down = px4.Setpoint((*bench.ground[:2], NAN), (0, 0, 0.7), px4.ZERO, 0, 0)
+    while not bench.sim.airframe.landed:
+        bench.run(STEP_S, px4.Heartbeat(), down)
+    bench.run(10, px4.Heartbeat(), down._replace(acceleration_ned_m_s2=(0, 0, -1e-9)))
+    assert bench.sim.commander.armed
+
+
+def test_the_heading_resets_once_in_the_climb():
+    bench = Bench().hover()
+    assert bench.last(px4.Position).resets.heading == bench.last(px4.Attitude).resets == 1
+
+
 def test_setpoints_fight_a_pilot_who_took_over_and_a_heartbeat_does_not():
     bench = Bench().hover()
     bench.sim.commander.choose(Mode.POSITION)

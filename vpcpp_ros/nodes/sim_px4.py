@@ -28,6 +28,7 @@ from vpcpp_ros.sim.simulator import Simulator, kinds_sent
 from vpcpp_ros.sim.staging import simulator_for
 from vpcpp_ros.world.frames import LatLon
 from vpcpp_ros.world.plan import Plan
+from vpcpp_ros.world.wind import Wind
 
 _MOST_STEPS_A_TICK = 2
 
@@ -97,6 +98,7 @@ class SimPx4(BaseNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("sim_px4", **options)
         self.settings = settings = read_settings(self, SimNodeSettings)
+        Wind.parse(settings.wind or "")  # Refused now, not when a plan arrives.
         self._start = LatLon.parse(settings.start) if settings.start else None
         self._step_s = round(1 / settings.pose_rate_hz, 6)
         self._now_us = 0

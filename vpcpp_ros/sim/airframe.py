@@ -52,7 +52,7 @@ class Airframe:
         if self.landed:
             if setpoint is None or self._spinning_s < _SPOOL_UP_S or not self._lifts(setpoint):
                 return
-            self.landed, self._ramp_s = False, 0.0
+            self.landed, self._ramp_s, self._contact_s = False, 0.0, 0.0
         self._ramp_s = min(_RAMP_S, self._ramp_s + dt_s)
         climb_m_s = _RAMP_FROM_M_S + (_MOST_CLIMB_M_S - _RAMP_FROM_M_S) * self._ramp_s / _RAMP_S
         if setpoint is not None:
@@ -72,7 +72,8 @@ class Airframe:
         self._detect_landing(setpoint if powered else None, dt_s)
 
     def _lifts(self, setpoint: Setpoint) -> bool:
-        higher = setpoint.ned_m[2] < self.ned_m[2] - 1e-3
+        """Any upward demand starts a take-off, even just after a landing."""
+        higher = setpoint.ned_m[2] < self.ned_m[2] - 1e-9
         return higher or setpoint.velocity_ned_m_s[2] < 0 or setpoint.acceleration_ned_m_s2[2] < 0
 
     def _detect_landing(self, setpoint: Setpoint | None, dt_s: float) -> None:

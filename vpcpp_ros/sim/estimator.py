@@ -20,7 +20,7 @@ class Estimator:
         self._origin = px4_to_geo(start, north_m, east_m)
         self._origin_altitude_m = _GROUND_ALTITUDE_M - down_m
         self._shift_m: Vector = (*px4_to_local(self._origin, start), -down_m)
-        self._heading_error_rad = 0.0
+        self._heading_error_rad = self._ground_error_rad = chance.uniform(-0.02, 0.02)
         self._resets = Resets()
         self.has_origin = True
         """False stands for flying without a global reference."""
@@ -39,6 +39,12 @@ class Estimator:
         self._heading_error_rad += turn_rad
         count = (self._resets.heading + 1) % 256
         self._resets = self._resets._replace(heading=count, heading_rad=turn_rad)
+
+    def align_in_flight(self) -> None:
+        """Clear of the ground's magnetic field, PX4 resets its heading once."""
+        if self._ground_error_rad:
+            self.reset_heading(-self._ground_error_rad)
+            self._ground_error_rad = 0.0
 
     def move_origin(self, north_m: float = 0, east_m: float = 0, up_m: float = 0) -> None:
         """Local coordinates jump, as a reset; latitude, longitude and altitude do not."""

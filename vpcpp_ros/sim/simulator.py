@@ -19,6 +19,7 @@ from vpcpp_ros.world.frames import LatLon, px4_to_geo
 STEP_S = 0.02
 _FIRST_RELEASE = {px4.Battery: "1.15", px4.Ack: "1.15", px4.Landed: "1.16", GimbalAttitude: "1.17"}
 _STATUS_US, _SLOW_US, _GIMBAL_US = 500_000, 1_000_000, 100_000
+_ALIGNED_ABOVE_M = 1.5
 _DEFAULTS = SimSettings()
 
 
@@ -105,6 +106,8 @@ class Simulator:
         if commander.mode != self._mode:
             self._enter_mode()
         airframe.step(self._setpoint(), self.weather.velocity_m_s(self.time_s), dt_s)
+        if self.height_m > _ALIGNED_ABOVE_M:
+            self.estimator.align_in_flight()
         stamp_us = self.stamp_us
         motion = airframe.ned_m, airframe.velocity_m_s, airframe.heading_rad
         attitude = self.estimator.attitude(stamp_us, airframe.q)
