@@ -25,9 +25,11 @@ class Ground:
     """The density that cells of finer regions need, 0 elsewhere; None without such regions."""
 
     @classmethod
-    def of(cls, job: Job) -> "Ground":
-        pad_m = min(_MOST_PAD_M, Camera(job.calibration, job.settings).reach_m)
-        grid = Grid.around(job.area.shape, job.settings.cell_m, pad_m)
+    def of(cls, job: Job, grid: Grid | None = None) -> "Ground":
+        """A job's ground, or only the part of it on a given grid."""
+        if grid is None:
+            pad_m = min(_MOST_PAD_M, Camera(job.calibration, job.settings).reach_m)
+            grid = Grid.around(job.area.shape, job.settings.cell_m, pad_m)
         weight = needs = None
         if job.priorities:
             weight = np.ones(grid.shape, np.float32)

@@ -13,7 +13,7 @@ from vpcpp_ros.planning.limits import too_short, within_limits
 from vpcpp_ros.planning.problem import Problem, Solution, Tour
 from vpcpp_ros.world.arrays import Mask
 from vpcpp_ros.world.job import Job
-from vpcpp_ros.world.plan import Plan, Sortie, Summary, Waypoint
+from vpcpp_ros.world.plan import Plan, Sortie, Summary
 
 _MOST_PARTS_NAMED = 5
 
@@ -43,7 +43,8 @@ def assemble(
     summary = _summary(job, sorties, coverage, unseeable, [solution for _, solution in shares])
     notes = (*notices, *_notices(job, sorties, summary), *_unreached(job, coverage, unseeable))
     territories = tuple(p.routes.territory for p, _ in shares if p.routes.territory)
-    return Plan(job, _valued(sorties, coverage.values_m2), summary, territories, notes)
+    values_m2 = iter(coverage.values_m2)
+    return Plan(job, tuple(s.with_values(values_m2) for s in sorties), summary, territories, notes)
 
 
 def _sooner_first(problem: Problem, tours: Sequence[Tour], vehicle: int) -> list[Sortie]:
@@ -83,17 +84,6 @@ def _check_route(problem: Problem, sortie: Sortie) -> None:
     )
     if reason := problem.routes.violation([first, *sortie.waypoints, last]):
         raise VpcppError(f"The plan failed its own check: {reason}. Try another --seed or --home.")
-
-
-def _valued(sorties: Sequence[Sortie], values_m2: Sequence[float]) -> tuple[Sortie, ...]:
-    values = iter(values_m2)
-
-    def valued(waypoint: Waypoint) -> Waypoint:
-        return (
-            dataclasses.replace(waypoint, value_m2=next(values)) if waypoint.is_stop else waypoint
-        )
-
-    return tuple(dataclasses.replace(s, waypoints=tuple(map(valued, s.waypoints))) for s in sorties)
 
 
 def _summary(

@@ -1,5 +1,6 @@
 """Make tours keep to their time limits, by the exact flight time."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -58,7 +59,7 @@ def cut_points(
 def split(problem: Problem, tour: Tour) -> list[Tour]:
     """Cut a tour that is too long for a battery into sorties that each fit one."""
     settings, limit_s = problem.settings, problem.settings.sortie_limit_s
-    if limit_s is None or len(tour) < 2 or problem.sortie(tour).flight_time_s <= limit_s:
+    if limit_s is None or len(tour) < 2 or problem.needed_s(tour) <= limit_s:
         return [tour]
     table_s = problem.leg_table_s(tour)
     toll_s = problem.overhead_s(tour[0].height_m)
@@ -68,10 +69,8 @@ def split(problem: Problem, tour: Tour) -> list[Tour]:
         cuts = cut_points(
             np.diagonal(table_s, 1), table_s[0, 1:], stop_s, limit_s - toll_s - spare_s, toll_s
         )
-        tours = [tour[begin:end] for begin, end in zip(cuts, cuts[1:], strict=False)]
-        over_s = max(
-            (problem.sortie(t).flight_time_s - limit_s for t in tours if len(t) > 1), default=0
-        )
+        tours = [tour[begin:end] for begin, end in itertools.pairwise(cuts)]
+        over_s = max((problem.needed_s(t) - limit_s for t in tours if len(t) > 1), default=0)
         if over_s <= 0:
             return tours
         spare_s += max(over_s, 0.5)
@@ -85,8 +84,8 @@ def within_limits(problem: Problem, tours: Sequence[Tour]) -> list[Tour]:
     kept = [list(tour) for tour in tours if tour]
     if settings.sortie_limit_s is None:
         return list(kept)
-    times_s = [problem.sortie(tour).flight_time_s for tour in kept]
-    losses: _Losses | None = None
+    times_s = [problem.needed_s(tour) for tour in kept]
+    losses: Losses | None = None
     while True:
         over = [
             i for i, time_s in enumerate(times_s) if kept[i] and time_s > settings.sortie_limit_s
@@ -95,14 +94,14 @@ def within_limits(problem: Problem, tours: Sequence[Tour]) -> list[Tour]:
             over = [i for i, tour in enumerate(kept) if tour]
         if not over:
             return [tour for tour in kept if tour]
-        losses = losses or _Losses(problem, kept)
+        losses = losses or Losses(problem, kept)
         _, number, index = min(
             (losses.worth_m2(stop) / _saving_s(problem, kept[number], index), number, index)
             for number in over
             for index, stop in enumerate(kept[number])
         )
         losses.drop(kept[number].pop(index))
-        times_s[number] = problem.sortie(kept[number]).flight_time_s if kept[number] else 0.0
+        times_s[number] = problem.needed_s(kept[number]) if kept[number] else 0.0
 
 
 def _saving_s(problem: Problem, tour: Tour, index: int) -> float:
@@ -118,7 +117,7 @@ def _saving_s(problem: Problem, tour: Tour, index: int) -> float:
     return problem.settings.hold_s + problem.settings.settle_s + max(0.0, there_s + on_s - past_s)
 
 
-class _Losses:
+class Losses:
     """The wanted ground that each stop alone sees."""
 
     def __init__(self, problem: Problem, tours: Sequence[Tour]) -> None:

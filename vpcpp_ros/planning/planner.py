@@ -1,40 +1,52 @@
 """The way in to planning: a job in, a checked plan out."""
 
+import functools
 import importlib
-from collections.abc import Callable
 
-from vpcpp_ros.errors import InfeasibleError
+from vpcpp_ros.errors import AreaError, InfeasibleError
 from vpcpp_ros.planning.assembly import assemble
+from vpcpp_ros.planning.layers import by_resolution
 from vpcpp_ros.planning.limits import check_limit
 from vpcpp_ros.planning.problem import Problem, Solution
 from vpcpp_ros.planning.watch import Progress, Watch
 from vpcpp_ros.world.job import Job
 from vpcpp_ros.world.plan import Plan
 
-Method = Callable[[Problem, Watch], Solution]
-
 
 def make_plan(job: Job, watch: Watch | None = None) -> Plan:
     """Plan a job by the method that its settings name."""
     watch = watch or Watch()
-    _check_wind(job)
+    _check(job)
     watch.report(Progress("preparing", 0.0))
     problem = Problem.of(job)
     check_limit(problem, problem.height_m)
-    solution = _method(job.settings.method)(problem, watch)
+    if job.settings.vehicles == 1:
+        shares = [(problem, _solve(problem, watch))]
+    else:
+        from vpcpp_ros.planning.fleet.sharing import share_out
+
+        shares = share_out(problem, _solve, watch)
     watch.report(Progress("checking", 1.0))
-    return assemble(job, [(problem, solution)])
+    return assemble(job, shares)
 
 
-def _method(name: str) -> Method:
-    """Load only the method asked for: OR-Tools is slow to import."""
+def _solve(problem: Problem, watch: Watch) -> Solution:
+    """Only the method asked for is loaded: OR-Tools is slow to import."""
+    if not problem.wanted.any():
+        return Solution([])
+    name = problem.settings.method
     module = "annealing.method" if name == "auto" else f"baselines.{name}"
-    solve: Method = importlib.import_module(f"vpcpp_ros.planning.{module}").solve
-    return solve
+    method = importlib.import_module(f"vpcpp_ros.planning.{module}").solve
+    return by_resolution(problem, functools.partial(method, watch=watch))
 
 
-def _check_wind(job: Job) -> None:
+def _check(job: Job) -> None:
     settings = job.settings
+    if len(job.homes) not in (0, 1, settings.vehicles):
+        raise AreaError(
+            f"There are {len(job.homes)} homes, and --vehicles is {settings.vehicles}. "
+            "Give one --home for all vehicles, or one for each."
+        )
     limit_m_s = min(settings.max_wind_m_s, settings.max_airspeed_m_s - 1)
     if job.wind.speed_m_s > max(0.0, limit_m_s):
         raise InfeasibleError(

@@ -1,6 +1,7 @@
 """What every planning method is given, and what it gives back."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from vpcpp_ros.world.frames import LatLon
 from vpcpp_ros.world.job import Job
 from vpcpp_ros.world.plan import Sortie, Station, Territory, Waypoint
 from vpcpp_ros.world.routes import Routes
-from vpcpp_ros.world.timing import Timing
+from vpcpp_ros.world.timing import TOUCHDOWN_MARGIN_S, Timing
 
 Tour = Sequence[Station]
 
@@ -68,12 +69,24 @@ class Problem:
         return dataclasses.replace(self, job=self.job.with_settings(**changes))
 
     def overhead_s(self, height_m: float) -> float:
-        """A sortie's flight time less that of its legs, holds and settling."""
+        """What a sortie needs of its limit besides its legs, holds and settling."""
         base = Station(*self.routes.airspace.base_m, height_m, 0.0)
         if self.start is not None:
             rise_s = self.timing.vertical_s(height_m - self.start.height_m)
             return self.sortie([], base).flight_time_s + rise_s
-        return self.sortie([base]).flight_time_s - self.settings.hold_s - self.settings.settle_s
+        return self.needed_s([base]) - self.settings.hold_s - self.settings.settle_s
+
+    def needed_s(self, tour: Tour) -> float:
+        """The limit that a tour needs: the executor aims to touch down a little before it."""
+        return self.sortie(tour).flight_time_s + (0.0 if self.start else TOUCHDOWN_MARGIN_S)
+
+    def seen_by(self, tours: Sequence[Tour]) -> Mask:
+        """The cells that the stops see, on the ground's grid."""
+        seen = np.zeros(self.wanted.shape, np.bool_)
+        for stop in itertools.chain(*tours):
+            window, cells = self.ground.seen_by(self.outlook.footprint(stop))
+            seen[window] |= cells
+        return seen
 
     def leg_table_s(self, stations: Sequence[Station]) -> Floats:
         """Search time of the leg between each pair, with the base at index 0 and no holds.

@@ -84,7 +84,12 @@ class Airspace:
             tiers = [self.inside, self._open, self.reachable]
         self.space = shortest_path.space_of(tiers)
         self._parts = shapely.STRtree(self.inside.geoms)
-        shapely.prepare([self.reachable, self._open])
+        shapely.prepare(self.outlines)
+
+    @property
+    def outlines(self) -> list[MultiPolygon]:
+        """The regions at whose edges the zone changes."""
+        return [self.inside, self._open, self.reachable]
 
     def zones(self, places_m: Floats) -> Ints:
         """The zone of each row of (east_m, north_m)."""

@@ -4,6 +4,7 @@ All grids of one frame and cell size lie on the same lattice, so they differ onl
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,6 +103,13 @@ class Grid:
         """The cells that share some ground with a shape, however little."""
         mask = self.centred_in(shape)
         _mark_edges(self._edges(shape), mask)
+        return mask
+
+    def crossed_by(self, shapes: Iterable[BaseGeometry]) -> Mask:
+        """The cells that the outline of any of the shapes passes through."""
+        mask = np.zeros(self.shape, np.bool_)
+        for shape in shapes:
+            _mark_edges(self._edges(shape), mask)
         return mask
 
     def centred_in(self, shape: BaseGeometry) -> Mask:

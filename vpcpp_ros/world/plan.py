@@ -1,6 +1,7 @@
 """A plan: the job, the sorties that do it, and what they are stated to achieve."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from shapely import MultiPolygon
@@ -66,6 +67,11 @@ class Sortie:
     @property
     def stops(self) -> tuple[Waypoint, ...]:
         return tuple(waypoint for waypoint in self.waypoints if waypoint.is_stop)
+
+    def with_values(self, values_m2: Iterator[float]) -> "Sortie":
+        """Give each stop in turn the next value."""
+        valued = (replace(w, value_m2=next(values_m2)) if w.is_stop else w for w in self.waypoints)
+        return replace(self, waypoints=tuple(valued))
 
 
 @dataclass(frozen=True)

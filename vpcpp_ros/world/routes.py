@@ -82,6 +82,8 @@ class Routes:
     def _corners(self, a: Waypoint, b: Waypoint) -> list[Waypoint]:
         frame = self.job.frame
         ends = [frame.to_local(*waypoint.place) for waypoint in (a, b)]
+        if self.airspace.inside.covers(shapely.LineString(ends)):
+            return []
         start_m, end_m = (self._entry(end) for end in ends)
         places_m = self.airspace.corners(start_m, end_m)
         # From a place that is not permitted, as after a pilot's takeover, leave by the nearest way.

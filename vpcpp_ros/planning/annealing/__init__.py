@@ -1,0 +1,1 @@
+"""Our planner: simulated annealing over places, headings and order together."""

@@ -1,0 +1,221 @@
+"""`--method auto`: which runs to make for a problem, and on which cores."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from vpcpp_ros.planning.annealing.early import priorities_first
+from vpcpp_ros.planning.annealing.field import Field
+from vpcpp_ros.planning.annealing.pace import Pace
+from vpcpp_ros.planning.annealing.runs import Result, Start, cover, fill
+from vpcpp_ros.planning.annealing.sweep import complete, sweep
+from vpcpp_ros.planning.limits import split
+from vpcpp_ros.planning.problem import Problem, Solution
+from vpcpp_ros.planning.watch import Deadline, Progress, Watch
+from vpcpp_ros.world.arrays import Ints
+from vpcpp_ros.world.jit import needs_compiling
+
+_SWEEPS_FOR_50_FOOTPRINTS = 60_000
+_HEIGHT_SHARES = (1.0, 0.85, 0.7, 1.12)
+Run = Callable[[Pace, int], Result]
+
+
+def solve(problem: Problem, watch: Watch) -> Solution:
+    return Search(problem, watch).solve()
+
+
+class Search:
+    """Runs go in pairs, a thread each. The pairs do not depend on the machine, so seeds repeat."""
+
+    def __init__(
+        self, problem: Problem, watch: Watch, effort: float = 1.0, *, quick: bool = False
+    ) -> None:
+        """A `quick` search keeps to the problem's height, and to one core."""
+        self.problem, self.watch, self.effort, self.quick = problem, watch, effort, quick
+        self.spare_m2 = 0.0
+        self._seed, self._done, self._best_s = 0, 0.0, math.inf
+
+    def solve(self) -> Solution:
+        problem, settings = self.problem, self.problem.settings
+        if not problem.wanted.any():
+            return Solution([])
+        field = self._field(problem.height_m)
+        if field.wanted_cells == 0:
+            return Solution([], field.unseeable)
+        self._compile(field)
+        self._deadline = Deadline(settings.solve_time_s)
+        self._sweeps = (
+            self.effort * _SWEEPS_FOR_50_FOOTPRINTS * (50 / (field.least_stops + 5)) ** 0.4
+        )
+        self._sweeps *= min(1.0, 550 / field.templates.mean_cells) ** 0.4
+        total_s = settings.max_time_s or math.inf
+        best = None
+        if field.least_stops * (settings.hold_s + settings.settle_s + 1) < total_s:
+            best = self._see_all(field, 1.0 if settings.max_time_s is None else 0.6)
+        if best is None or sum(map(problem.needed_s, best.tours())) > total_s:
+            best = self._see_most(best.field if best else field, best)
+        elif problem.ground.weight is not None:
+            return Solution(
+                [priorities_first(problem, t) for t in best.tours()], best.field.unseeable
+            )
+        return Solution(best.tours(), best.field.unseeable)
+
+    def _field(self, height_m: float) -> Field:
+        return Field(self.problem, height_m, 72, 1 if self.quick else 4)
+
+    def _compile(self, field: Field) -> None:
+        """Compile before the clock starts, so that a first run solves for as long as any other."""
+        if needs_compiling(sweep) or needs_compiling(complete):
+            self.watch.report(Progress("compiling", 0.0))
+            cover(Start(field), Pace(1, Deadline(None), Watch()), 0)
+
+    def _see_all(self, field: Field, share: float) -> Result:
+        spare_cells = self.spare_m2 / field.grid.cell_m2
+        batteries = self.problem.settings.battery_s is not None
+        if self.problem.warm:
+            start = Start(
+                field, [field.looks(self.problem.warm)], heat=0.6, spare_cells=spare_cells
+            )
+        else:
+            start = Start(field, spare_cells=spare_cells)
+        if heights_m := self._other_heights_m():
+            runs: list[Run] = [functools.partial(cover, start)]
+            runs += [functools.partial(self._cover_from, height_m) for height_m in heights_m]
+            raced = self._best_of(runs, 0.2 * share)
+            start, share = Start(raced.field, raced.looks), 0.8 * share
+        best = self._best_of(self._pair(cover, start), share * (0.3 if batteries else 1))
+        return self._on_batteries(best, 0.7 * share) if batteries else best
+
+    def _cover_from(self, height_m: float, pace: Pace, seed: int) -> Result:
+        """A height that leaves ground unseen which another can see loses, however quick."""
+        field = self._field(height_m)
+        if field.wanted_cells == 0:
+            return Result(field, [], [], (math.inf, math.inf))
+        return cover(Start(field), pace, seed)
+
+    def _other_heights_m(self) -> list[float]:
+        problem, settings = self.problem, self.problem.settings
+        if self.quick or settings.altitude_m is not None or problem.warm:
+            return []
+        largest_m2 = problem.outlook.area_m2(problem.height_m)
+        heights_m = {
+            min(
+                settings.max_altitude_m,
+                max(settings.min_altitude_m, round(problem.height_m * s, 1)),
+            )
+            for s in _HEIGHT_SHARES
+        } - {problem.height_m}
+        return sorted(h for h in heights_m if problem.outlook.area_m2(h) > 0.6 * largest_m2)
+
+    def _on_batteries(self, whole: Result, share: float) -> Result:
+        """Cut the tour into sorties and search on, once as cut and once with a sortie fewer."""
+        problem, field = self.problem, whole.field
+        tours = [part for tour in whole.tours() for part in split(problem, tour)]
+        if len(tours) < 2:
+            return whole
+        looks = [field.looks(tour) for tour in tours]
+        limit_s = (problem.settings.sortie_limit_s or math.inf) - problem.overhead_s(field.height_m)
+        starts = [
+            Start(field, looks, [limit_s] * (len(looks) + 1), 0.9),
+            Start(field, sorted(looks, key=len)[1:], [limit_s] * (len(looks) - 1), 0.9),
+        ]
+        best = self._best_of([functools.partial(cover, start) for start in starts], 0.8 * share)
+        return self._fitted(cover, best, [limit_s] * len(best.looks), 0.2 * share)
+
+    def _see_most(self, field: Field, whole: Result | None) -> Result:
+        limits_s, share = self._limits_s(field), 1 - self._done
+        start = Start(field, (), limits_s)
+        runs: list[Run] = [
+            functools.partial(fill, start, first_tiles=_first_tiles(field, sum(limits_s), nearest))
+            for nearest in (True, False)
+        ]
+        if whole is not None and len(whole.looks) <= len(limits_s):
+            runs[1] = functools.partial(fill, Start(field, whole.looks, limits_s, 0.8))
+        best = self._best_of(runs[1:] if self.quick else runs, 0.85 * share)
+        return self._fitted(fill, best, limits_s, 0.15 * share)
+
+    def _limits_s(self, field: Field) -> list[float]:
+        """Time for legs and stops in each sortie, when all of `max_time_s` is used."""
+        settings, overhead_s = self.problem.settings, self.problem.overhead_s(field.height_m)
+        total_s, each_s = settings.max_time_s or 0.0, settings.sortie_limit_s or 1.0
+        whole, rest_s = divmod(total_s, each_s)
+        limits_s = [each_s] * int(whole) + [rest_s] * (rest_s > overhead_s + 2 * settings.hold_s)
+        return [limit_s - overhead_s for limit_s in limits_s]
+
+    def _fitted(
+        self,
+        run: Callable[[Start, Pace, int], Result],
+        best: Result,
+        limits_s: Sequence[float],
+        share: float,
+    ) -> Result:
+        """The search leaves out slowing for corners. Measure that, take it off, and go on."""
+        problem, field = self.problem, best.field
+        overhead_s = problem.overhead_s(field.height_m)
+        for _ in range(3):
+            exact_s = [problem.needed_s(field.stations(own)) - overhead_s for own in best.looks]
+            if max(np.subtract(exact_s, limits_s)) <= 0:
+                break
+            unknown_s = np.maximum(0, np.subtract(exact_s, best.times_s))
+            start = Start(field, best.looks, (limits_s - 1.1 * unknown_s - 0.1).tolist(), 0.3)
+            best = self._best_of(self._pair(run, start), share / 2)
+        return best
+
+    def _pair(self, run: Callable[[Start, Pace, int], Result], start: Start) -> list[Run]:
+        return [functools.partial(run, start)] * (1 if self.quick else 2)
+
+    def _best_of(self, runs: Sequence[Run], share: float) -> Result:
+        """Make runs that together take a share of the whole search."""
+        width = 1 if self.quick else 2
+        rounds = [runs[first : first + width] for first in range(0, len(runs), width)]
+        best: list[Result] = []
+        with ThreadPoolExecutor(width) as pool:
+            for own in rounds:
+                part = share / len(rounds)
+                watch = Watch(self._report, self.watch.cancelled).part(
+                    self._done, self._done + part
+                )
+                deadline = self._deadline.share(min(1.0, part / max(1e-9, 1 - self._done)))
+                paces = [
+                    Pace(self._sweeps * part, deadline, dataclasses.replace(watch, report=report))
+                    for report in (watch.report, Watch().report)
+                ]
+                if best and paces[0].watch.cancelled():
+                    break
+                jobs = [pool.submit(run, paces[i], self._seed + i) for i, run in enumerate(own)]
+                best = [min([*best, *(job.result() for job in jobs)], key=_rank)]
+                self._seed, self._done = self._seed + len(own), min(1.0, self._done + part)
+        return best[0]
+
+    def _report(self, progress: Progress) -> None:
+        self._best_s = min(self._best_s, progress.search_time_s or math.inf)
+        # Under a limit the search counts flight time, which is not the figure to show.
+        shown = self._best_s < math.inf and self.problem.settings.sortie_limit_s is None
+        self.watch.report(
+            Progress(progress.stage, min(1.0, progress.fraction), self._best_s if shown else None)
+        )
+
+
+def _rank(result: Result) -> tuple[float, ...]:
+    """Ground that a height cannot see counts before anything else."""
+    return result.field.lost_m2, *result.score
+
+
+def _first_tiles(field: Field, allowed_s: float, nearest: bool) -> Ints:
+    """About as many tiles as fit the time: the nearest, or those that promise the most."""
+    problem, across = field.problem, field.grid.cols // 8
+    east_m, north_m = field.grid.centre_m(
+        field.tiles // across * 8 + 4, field.tiles % across * 8 + 4
+    )
+    base_m = problem.routes.airspace.base_m
+    start_m = problem.start[:2] if problem.start else base_m
+    trip_m = sum(np.hypot(east_m - end_m[0], north_m - end_m[1]) for end_m in (start_m, base_m))
+    left_s = allowed_s - trip_m / problem.settings.speed_m_s
+    worth = field.tile_worths()
+    order = np.argsort(-left_s if nearest else -left_s * worth, kind="stable")
+    stops = max(1.0, left_s[order[0]] / (problem.settings.hold_s + 5))
+    return field.tiles[order[: math.ceil(0.7 * stops * field.templates.mean_cells / 64)]]
