@@ -18,6 +18,7 @@ from vpcpp_ros.nodes.mission_store import MissionStore
 from vpcpp_ros.nodes.parameters import read_settings
 from vpcpp_ros.nodes.px4_link import Px4Link
 from vpcpp_ros.nodes.qos import LATCHED
+from vpcpp_ros.nodes.replan_link import ReplanLink
 from vpcpp_ros.nodes.running import BaseNode, run
 from vpcpp_ros.settings.executor import ExecutorSettings
 
@@ -37,6 +38,8 @@ class ExecutorNode(BaseNode):
         self.companions: list[Companion] = []
         """Called after each tick of a mission."""
         self._link = Px4Link(self)
+        self._replanning = ReplanLink(self, self.settings.progress_file)
+        self.companions.append(self._replanning)
         self._controls = MissionControls(self, self.clock.now_s)
         self._store = MissionStore(self.settings)
         self._clerk, self._herald = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
@@ -53,6 +56,7 @@ class ExecutorNode(BaseNode):
     def close(self) -> None:
         self._clerk.shutdown()
         self._herald.shutdown()
+        self._replanning.close()
         self._controls.close()
 
     def _take_plan(self, plan: msg.Plan) -> None:
