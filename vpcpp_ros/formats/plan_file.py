@@ -13,7 +13,7 @@ from vpcpp_ros.errors import InputError
 from vpcpp_ros.formats.atomic import write_text
 from vpcpp_ros.formats.reading import decode, naming, parse_json, read_bytes
 from vpcpp_ros.formats.stored import Stored, place_to_data, shape_to_data, to_json
-from vpcpp_ros.formats.stored_job import job_from_data, job_to_data, place_near
+from vpcpp_ros.formats.stored_job import job_from_data, job_to_data
 from vpcpp_ros.world.frames import LatLon
 from vpcpp_ros.world.job import Job
 from vpcpp_ros.world.plan import Plan, Sortie, Summary, Territory, Waypoint
@@ -105,9 +105,9 @@ def _sortie_to_data(sortie: Sortie) -> dict[str, Any]:
 
 
 def _sortie(data: Stored, job: Job) -> Sortie:
-    home = place_near(data["home"], job.frame)
+    home = data["home"].place()
     waypoints = tuple(_waypoint(waypoint, job) for waypoint in data["waypoints"].each(1))
-    _check_near(data["waypoints"], job, waypoints, home)
+    _check_near([data["home"], *data["waypoints"].each()], job)
     _check_airspace(data["waypoints"], job, [home, *(w.place for w in waypoints), home])
     flight_time_s = data["flight_time_s"].number(0)
     return Sortie(
@@ -122,7 +122,7 @@ def _sortie(data: Stored, job: Job) -> Sortie:
 def _territory(data: Stored, job: Job) -> Territory:
     transit = tuple(_waypoint(waypoint, job) for waypoint in data["transit"].each())
     if transit:
-        _check_near(data["transit"], job, transit, None)
+        _check_near(data["transit"].each(), job)
         _check_airspace(data["transit"], job, [transit[0].place, *(w.place for w in transit)])
     vehicle = data["vehicle"].whole(0, job.settings.vehicles - 1)
     return Territory(vehicle, data["region_m"].shape(), transit)
@@ -156,18 +156,18 @@ def _local_m(job: Job, places: Sequence[LatLon]) -> Any:
     return np.column_stack(job.frame.to_local(*np.array(places, float).T))
 
 
-def _check_near(data: Stored, job: Job, waypoints: Sequence[Waypoint], home: LatLon | None) -> None:
+def _check_near(places: Sequence[Stored], job: Job) -> None:
     """Catch a mistyped coordinate: no route strays far from the ground and the homes."""
     s, lens = job.settings, job.calibration
-    homes = [job.area.first_corner, *job.homes, *([home] if home else [])]
+    homes = [job.area.first_corner, *job.homes]
     shapes = [job.area.shape, job.fly_area, job.keep_out, job.fence]
     hull = shapely.multipoints(np.vstack([shapely.get_coordinates(shapes), _local_m(job, homes)]))
     sight_m = 3 * max(lens.fx, lens.fy) * s.gsd_cm / 100
     allowed_m = _STRAY_M + sight_m + s.clearance_m + 2 * s.vehicles * s.separation_m
-    points = shapely.points(_local_m(job, [waypoint.place for waypoint in waypoints]))
+    points = shapely.points(_local_m(job, [entry.place() for entry in places]))
     distances_m = shapely.distance(hull.convex_hull, points)
     for index in np.flatnonzero(~(distances_m <= allowed_m)):
-        raise data.each()[index].refusal(f"is {distances_m[index] / 1000:,.1f} km from the area")
+        raise places[index].refusal(f"is {distances_m[index] / 1000:,.1f} km from the area")
 
 
 def _check_airspace(data: Stored, job: Job, route: Sequence[LatLon]) -> None:

@@ -5,6 +5,7 @@ import itertools
 import re
 import zipfile
 import zlib
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from vpcpp_ros.errors import AreaError, LimitError
@@ -116,8 +117,8 @@ def _read_members(archive: zipfile.ZipFile) -> list[Drawing]:
     members = {PurePosixPath(info.filename.lower()): info for info in archive.infolist()}
     members = {path: info for path, info in members.items() if not path.name.startswith("._")}
 
-    def unpack(path: PurePosixPath) -> bytes | None:
-        info = members.get(path)
+    def unpack(path: PurePosixPath, suffix: str) -> bytes | None:
+        info = members.get(path.with_suffix(suffix))
         if info is None:
             return None
         if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
@@ -128,14 +129,10 @@ def _read_members(archive: zipfile.ZipFile) -> list[Drawing]:
     budget, drawings = Budget(), []
     for suffixes in _IN_ARCHIVES:
         for path in (path for path in members if path.suffix in suffixes):
-            data = unpack(path) or b""
+            data = unpack(path, path.suffix) or b""
             with naming(printable(members[path].filename)):
                 if data.startswith(shapefiles.MAGIC):
-                    drawing = shapefiles.read_shapefile(
-                        data,
-                        lambda suffix, path=path: unpack(path.with_suffix(suffix)),
-                        budget,  # type: ignore[misc]
-                    )
+                    drawing = shapefiles.read_shapefile(data, partial(unpack, path), budget)
                 else:
                     drawing = _read_text(_text(data), path.suffix, budget)
             drawings.append(drawing)

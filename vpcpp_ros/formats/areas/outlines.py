@@ -15,14 +15,19 @@ from vpcpp_ros.world.frames import WGS84
 
 _CLOSED_M = 0.05
 _NEARLY_CLOSED_SHARE = 0.02
+_ENCLOSING_SHARE = 0.7
 _TANGLE_SAMPLE = 40
 
 
 def close_lines(drawing: Drawing, guess: bool) -> None:
-    """Make polygons of closed lines. With `guess`, a file with none gives its next best thing."""
+    """Make polygons of closed lines. With `guess`, a file with none gives its next best thing.
+
+    Without it, as for keep-outs, a fairly straight line is a road and points are masts.
+    """
     _close(drawing, 0.0, "Took the closed line {} as a polygon.")
     if not any(feature.polygons for feature in drawing.features):
-        share = np.inf if drawing.loose and guess else _NEARLY_CLOSED_SHARE
+        loose_share = np.inf if guess else _ENCLOSING_SHARE
+        share = loose_share if drawing.loose else _NEARLY_CLOSED_SHARE
         _close(drawing, share, "Joined the ends of the open line {} to make a polygon.")
     points = [array for feature in drawing.features for array in feature.points]
     outlined = any(feature.polygons for feature in drawing.features)

@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import dataclasses
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -65,11 +66,20 @@ def find_layout(lines: list[str]) -> Layout:
                     "Put a header with lat and lon above the corners, and one corner on each line."
                 )
         if layout:
-            return layout
+            return layout if layout.names else _with_mistyped_rows(layout, lines)
     raise AreaError(
         "It is not an area in a known format. Give GeoJSON, KML, KMZ, a shapefile, a "
         "QGroundControl .plan, GPX, a .poly, WKT, or CSV with columns lat and lon."
     )
+
+
+def _with_mistyped_rows(layout: Layout, lines: list[str]) -> Layout:
+    """A first corner with a slip in it must be refused, not passed over as a title."""
+    for index, line in enumerate(lines[: layout.first_row]):
+        cells = layout.split(line)[layout.columns[0] : layout.columns[1] + 1]
+        if any(parse_coordinate(cell) and not cell.isdigit() for cell in cells):
+            return dataclasses.replace(layout, first_row=index)
+    return layout
 
 
 def _is_title(line: str) -> bool:

@@ -62,6 +62,8 @@ def _from_yaml(text: str) -> Any:
         mark = getattr(error, "problem_mark", None)
         where = f" at line {mark.line + 1}" if mark else ""
         problem = printable(getattr(error, "problem", None) or "it is not text", 80)
+        if "nesting depth" in problem:  # Newer versions of libyaml stop at a limit of their own.
+            raise too_deep() from None
         raise CameraError(
             f"It is not a readable calibration: the YAML is broken{where} ({problem}). "
             "Mend it, or save it again."

@@ -1,0 +1,54 @@
+"""Choose the format and the sorties of an export, and write its files."""
+
+import contextlib
+from pathlib import Path
+
+from vpcpp_ros.errors import InputError
+from vpcpp_ros.formats.atomic import replacing
+from vpcpp_ros.formats.exports.maps import to_geojson, to_kml
+from vpcpp_ros.formats.exports.mission import to_mission
+from vpcpp_ros.formats.exports.table import to_csv
+from vpcpp_ros.world.plan import Plan, Sortie
+
+_WRITERS = {".kml": to_kml, ".geojson": to_geojson, ".csv": to_csv}
+SUFFIXES = (".plan", *_WRITERS)
+
+
+def export_plan(
+    plan: Plan, path: Path, sortie: int | None = None
+) -> tuple[tuple[Path, ...], tuple[str, ...]]:
+    """Write all sorties, or the one with this number from 1. Returns the files, and notices."""
+    path, chosen = Path(path), _chosen(plan, sortie)
+    paths = export_paths(plan, path, sortie)
+    notices: list[str] = []
+    if path.suffix.lower() == ".plan":
+        texts = [to_mission(plan, one, notices) for one in chosen.values()]
+    else:
+        texts = [_WRITERS[path.suffix.lower()](plan, chosen)]
+    with contextlib.ExitStack() as stack:
+        for target, text in zip(paths, texts, strict=True):
+            stack.enter_context(replacing(target)).write_bytes(text.encode())
+    return paths, tuple(dict.fromkeys(notices))
+
+
+def export_paths(plan: Plan, path: Path, sortie: int | None = None) -> tuple[Path, ...]:
+    """A mission holds one flight, so several sorties make several .plan files."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path}: the name must end in {' or '.join(SUFFIXES)}.")
+    chosen = _chosen(plan, sortie)
+    if path.suffix.lower() != ".plan" or len(chosen) == 1:
+        return (path,)
+    fleet, digits = plan.job.settings.vehicles > 1, len(str(len(chosen)))
+    return tuple(
+        path.with_stem(f"{path.stem}-sortie{number:0{digits}}" + f"-vehicle{one.vehicle}" * fleet)
+        for number, one in chosen.items()
+    )
+
+
+def _chosen(plan: Plan, number: int | None) -> dict[int, Sortie]:
+    sorties = dict(enumerate(plan.sorties, 1))
+    if number is None:
+        return sorties
+    if number not in sorties:
+        raise InputError(f"There is no sortie {number}. Give --sortie from 1 to {len(sorties)}.")
+    return {number: sorties[number]}
