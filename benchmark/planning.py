@@ -82,6 +82,9 @@ def _compile(methods: Sequence[str]) -> None:
         for method in methods:
             for solve in variants:
                 store.result(dataclasses.replace(solve, method=method))
+        store.result(
+            dataclasses.replace(small, case=cases.PAPER.but("warm-up", battery_s=300), vehicles=2)
+        )
 
 
 def _provenance(suite: Suite) -> str:

@@ -115,7 +115,7 @@ def _maps(path: Path, panels: Mapping[str, Plans], names: Mapping[str, str]) -> 
                 seen = plan.summary.coverage_percent * 10 // 1 / 10
                 detail = f"{title}: {seen:g} % in {plan.summary.search_time_s:,.0f} s"
                 ax.set_title(f"{names[method]}\n{detail}", loc="left", fontsize=11)
-        add_legend(figure, axes.flat, columns=8)
+        add_legend(figure, axes.flat)
     return _shrunk(path)
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import shapely
-from shapely import MultiPolygon, Polygon
+from shapely import LineString, MultiPolygon, Polygon
 from trajgenpy import Geometries  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
 from vpcpp_ros.planning.baselines.looks import Viewer
@@ -13,9 +13,11 @@ from vpcpp_ros.planning.problem import Problem, Solution
 from vpcpp_ros.world.arrays import Floats
 from vpcpp_ros.world.plan import Station
 
+_TOURS_TIMED = 8
+
 
 def solve(problem: Problem) -> Solution:
-    """It leaves the order of its cells to the caller, so the nearest one is flown next."""
+    """It leaves the order of its cells to the caller, so we try each first, then the nearest."""
     viewer = Viewer(problem)
     cells = [
         cell
@@ -24,16 +26,27 @@ def solve(problem: Problem) -> Solution:
             Polygon(part.exterior), MultiPolygon([Polygon(ring) for ring in part.interiors])
         )
     ]
-    left = [_ways(viewer, cell) for cell in cells]
-    tour: list[Station] = []
+    ways = [_ways(viewer, cell) for cell in cells]
+    base_m = problem.routes.airspace.base_m
+    tours = [
+        _chained(first, [other for other in ways if other is not own])
+        for own in ways
+        for first in own
+    ]
+    tours.sort(key=lambda tour: LineString([base_m, *(stop[:2] for stop in tour), base_m]).length)
+    shortest = map(viewer.looks, tours[:_TOURS_TIMED])
+    pruned = [looks[looks.needed(viewer.needs)].stations for looks in shortest]
+    return Solution([min(pruned, key=lambda tour: problem.sortie(tour).search_time_s)])
+
+
+def _chained(first: list[Station], left: list[list[list[Station]]]) -> list[Station]:
+    tour = list(first)
     while left:
-        here_m = tour[-1][:2] if tour else problem.routes.airspace.base_m
         options = [(way, ways) for ways in left for way in ways]
-        way, ways = min(options, key=lambda option: math.dist(option[0][0][:2], here_m))
+        way, ways = min(options, key=lambda option: math.dist(option[0][0][:2], tour[-1][:2]))
         left.remove(ways)
         tour += way
-    looks = viewer.looks(tour)
-    return Solution([looks[looks.needed(viewer.needs)].stations])
+    return tour
 
 
 def _ways(viewer: Viewer, cell: Polygon) -> list[list[Station]]:

@@ -181,7 +181,8 @@ def _gap(results: Results) -> str:
 
 def _spread(results: Results, figure: str, digits: int) -> str:
     values = sorted(map(attrgetter(figure), results)) or [math.nan]
-    mean, low, high = (_number(v, digits) for v in (_average(values), values[0], values[-1]))
+    word = _share if figure == _SEEN else _number
+    mean, low, high = (word(v, digits) for v in (_average(values), values[0], values[-1]))
     return mean if low == high else f"{mean} ({low}–{high})"
 
 
@@ -194,9 +195,9 @@ def _average(values: Iterable[float]) -> float:
     return sum(listed) / len(listed) if listed else math.nan
 
 
-def _share(percent: float) -> str:
+def _share(percent: float, digits: int = 2) -> str:
     """Rounded down, so that only a full plan reads 100."""
-    return _number(percent * 100 // 1 / 100, 2)
+    return _number(percent * 10**digits // 1 / 10**digits, digits)
 
 
 def _number(value: float, digits: int) -> str:

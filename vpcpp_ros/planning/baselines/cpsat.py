@@ -17,7 +17,7 @@ from vpcpp_ros.world.arrays import Ints
 DEFAULT_SOLVE_TIME_S = 120.0
 MAX_CANDIDATES = 40_000
 MAX_TERMS = 3_000_000
-_COVER_SHARE = 0.99
+_COVER_SHARE = 0.97
 _COVER_SHARE_WITH_A_LIMIT = 0.75
 
 
@@ -36,7 +36,9 @@ def cover_then_route(problem: Problem, watch: Watch, *, by_ground: bool) -> Solu
     chosen, gap_percent = fewest(
         looks, viewer.needs, settings.seed, watch.part(0, share), deadline.share(share)
     )
-    tour = ordered(problem, looks[chosen].stations, watch.part(share, share), deadline)
+    # Only a time that the user gave may cut the ordering short.
+    ordering = deadline if settings.solve_time_s else Deadline(None)
+    tour = ordered(problem, looks[chosen].stations, watch.part(share, share), ordering)
     if settings.max_time_s is not None:
         tour, route_gap = best_circuit(problem, tour, by_ground, watch.part(share, 1), deadline)
         gap_percent = gap_percent if len(tour) == len(chosen) else route_gap
