@@ -2,7 +2,6 @@
 
 import contextlib
 import importlib
-import importlib.util
 import io
 import os
 import signal
@@ -59,9 +58,8 @@ def make_command() -> Any:
     app = typer.Typer(rich_markup_mode="rich", context_settings=context)
     app.callback()(_vpcpp)
     for name in COMMANDS:
-        if importlib.util.find_spec(f"vpcpp_ros.cli.{name}"):
-            module = importlib.import_module(f"vpcpp_ros.cli.{name}")
-            app.command(name)(with_flags(getattr(module, name)))
+        module = importlib.import_module(f"vpcpp_ros.cli.{name}")
+        app.command(name)(with_flags(getattr(module, name)))
     group: Any = typer.main.get_command(app)
     for command in (group, *group.commands.values()):
         for parameter in command.get_params(typer.Context(command, **context)):

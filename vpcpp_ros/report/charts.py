@@ -42,8 +42,8 @@ class Chart:
 def make_chart(title: str, x_label: str, series: Sequence[Series], least_top: float) -> Chart:
     """Both axes start at zero. The y axis reaches at least `least_top`."""
     tables = [np.column_stack([s.x, s.y]).astype(float) for s in series]
+    right, top = np.nanmax(np.vstack([(1.0, least_top), *tables]), axis=0)
     tables = [table[np.isfinite(table).all(axis=1)] for table in tables]
-    right, top = np.vstack([(1.0, least_top), *tables]).max(axis=0)
     right, x_ticks = _axis(float(right), round_up=False)
     top, y_ticks = _axis(float(top), round_up=True)
     paths = []

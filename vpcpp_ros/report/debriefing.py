@@ -153,7 +153,10 @@ def _stops_text(audit: Audit) -> Iterator[str]:
     if audit.plan and (missed := len(audit.missed_stops)):
         yield f"The flight left out {missed:,} of the plan's {audit.plan.summary.stops:,} stops."
         if added := sum(hold.stop is None for hold in audit.holds):
-            yield f"It made {added:,} others, as it does after replanning; those have no error."
+            yield (
+                f"It made {added:,} that were not planned. Replanning does that, and it also "
+                "moves stops on purpose, so a distance here need not be an error."
+            )
 
 
 def _flights_section(audit: Audit) -> Section:

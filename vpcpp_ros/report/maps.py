@@ -113,6 +113,8 @@ def _draw_cells(ax: Axes, scene: Scene) -> None:
 def _draw_airspace(ax: Axes, scene: Scene) -> None:
     job = scene.job
     _fill(ax, job.fly_area, "Flying area", fc="none", ec=style.MUTED, lw=0.8, ls=":")
+    for region in scene.territories:
+        _fill(ax, region, "One vehicle's airspace", fc="none", ec=style.MUTED, lw=0.7, ls="--")
     _fill(ax, job.area.shape, "_Area", fc="none", ec=style.INK, lw=1.0)
     _fill(ax, job.fence, "Fence", fc="none", ec=style.INK, lw=1.2, ls="-.")
     _fill(ax, job.keep_out, "Keep-out", fc="none", ec=style.KEEP_OUT, lw=1.2, hatch="xxxx")

@@ -111,6 +111,7 @@ def _strokes(scene: Scene) -> Iterator[Stroke]:
     yield Stroke("gap", svg.shape_path(scene.unseen), "gaps")
     for kind, shape in (
         ("fly-area", job.fly_area),
+        *(("territory", region) for region in scene.territories),
         ("area", job.area.shape),
         ("fence", job.fence),
         ("keep-out", job.keep_out),
@@ -164,6 +165,7 @@ def _key(scene: Scene) -> Iterator[Key]:
         (scene.homes, Key("Home", style.INK, "home")),
         (job.keep_out, Key("Keep-out", style.KEEP_OUT, "crossed")),
         (job.fence, Key("Fence", style.INK, "dashed")),
+        (scene.territories, Key("One vehicle's airspace", style.MUTED, "dashed")),
         (job.fly_area, Key("Flying area", style.MUTED, "dotted")),
         (job.priorities, Key("Priority", style.PRIORITY, "dashed")),
     ):

@@ -15,6 +15,7 @@ from vpcpp_ros.coverage.planned import PlannedCoverage, planned_coverage
 from vpcpp_ros.coverage.result import Audit, Gap, Track
 from vpcpp_ros.report import style
 from vpcpp_ros.report.raster import UNSEEN, Raster, coverage_raster
+from vpcpp_ros.world.area import polygons_of
 from vpcpp_ros.world.arrays import Floats
 from vpcpp_ros.world.job import Job
 from vpcpp_ros.world.plan import Plan, Sortie, Station
@@ -48,6 +49,7 @@ class Scene:
     homes: Sequence[tuple[float, float]]
     flown: bool
     gaps: Sequence[Gap]
+    territories: Sequence[shapely.MultiPolygon] = ()
 
     @property
     def pins(self) -> list[tuple[float, float]]:
@@ -120,7 +122,10 @@ def plan_scene(plan: Plan, coverage: PlannedCoverage | None = None) -> Scene:
     cells = coverage_raster(coverage.ground, coverage.looks)
     gaps = find_gaps(plan.job, coverage.ground, coverage.looks > 0)
     homes = dict.fromkeys(plan.job.frame.to_local(*sortie.home) for sortie in plan.sorties)
-    return Scene(plan.job, cells, routes, list(homes), flown=False, gaps=gaps)
+    # A vehicle's airspace reaches far past the area, where its edge would be only clutter.
+    near = plan.job.area.shape.convex_hull
+    regions = [polygons_of(territory.region & near) for territory in plan.territories]
+    return Scene(plan.job, cells, routes, list(homes), flown=False, gaps=gaps, territories=regions)
 
 
 def audit_scene(audit: Audit) -> Scene:
