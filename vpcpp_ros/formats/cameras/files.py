@@ -4,21 +4,36 @@ from collections.abc import Collection
 from pathlib import Path
 
 from vpcpp_ros.errors import CameraError
+from vpcpp_ros.formats.cameras.camera_info import stated_in_message
 from vpcpp_ros.formats.cameras.documents import parse_document
 from vpcpp_ros.formats.cameras.layouts import find_cameras, stated_in
-from vpcpp_ros.formats.cameras.stated import Notices, interpret
+from vpcpp_ros.formats.cameras.stated import Notices, Stated, interpret
 from vpcpp_ros.formats.reading import decode, naming, printable, read_bytes
 from vpcpp_ros.settings.sources import CameraSources
 from vpcpp_ros.world.calibration import Calibration
 
 
 def read_camera(path: Path, sources: CameraSources) -> tuple[Calibration, Notices]:
+    from vpcpp_ros.formats.recordings.opening import is_recording
+
     with naming(path):
-        sections = find_cameras(parse_document(decode(read_bytes(path, CameraError))))
-        name, choice = _choose(sections, sources.camera_name)
-        stated = stated_in(name, sections[name])
+        stated, choice = (_in_recording if is_recording(path) else _in_text)(path, sources)
         calibration, notices = interpret(stated, sources)
     return calibration, tuple(f"{printable(path.name)}: {n}" for n in (*choice, *notices))
+
+
+def _in_text(path: Path, sources: CameraSources) -> tuple[Stated, Notices]:
+    sections = find_cameras(parse_document(decode(read_bytes(path, CameraError))))
+    name, choice = _choose(sections, sources.camera_name)
+    return stated_in(name, sections[name]), choice
+
+
+def _in_recording(path: Path, sources: CameraSources) -> tuple[Stated, Notices]:
+    from vpcpp_ros.formats.recordings.contents import camera_infos
+
+    messages = camera_infos(path)
+    topic, choice = _choose(messages, sources.camera_name)
+    return stated_in_message(messages[topic], topic), choice
 
 
 def _choose(names: Collection[str], wanted: str) -> tuple[str, Notices]:
