@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import vpcpp_ros.settings
-from vpcpp_ros.cli.main import COMMANDS
+from vpcpp_ros.cli.commands import COMMANDS
 from vpcpp_ros.cli.options import Flags, switch
 from vpcpp_ros.settings.declare import Group, Spec, specs
 from vpcpp_ros.settings.job import Settings
@@ -20,9 +20,9 @@ INTRODUCTION = """\
 
 <!-- Generated from vpcpp_ros/settings/ by `python -m tools.settings_page`. Do not edit. -->
 
-A setting has one name everywhere: as a ROS parameter, in a plan file and as a keyword of the
-[Python API](api.md). The name ends in the unit. On the [command line](cli.md) it is a flag; one
-with no flag here belongs to the [nodes](nodes.md) alone.
+A setting has one name, which ends in its unit, wherever it is offered: as a ROS parameter, in a
+plan file or as a keyword of the [Python API](api.md). On the [command line](cli.md) it is a flag.
+A setting with no flag here belongs to the [nodes](nodes.md) alone.
 """
 
 

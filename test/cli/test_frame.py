@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import signal
 import subprocess
 import sys
 
@@ -12,7 +13,8 @@ from hypothesis import strategies as st
 
 from vpcpp_ros import __version__
 from vpcpp_ros.cli import console
-from vpcpp_ros.cli.main import COMMANDS, make_command, run
+from vpcpp_ros.cli.commands import COMMANDS, make_command
+from vpcpp_ros.cli.main import run
 from vpcpp_ros.cli.outputs import check_outputs
 from vpcpp_ros.errors import AreaError, InputError, VpcppError
 from vpcpp_ros.settings.declare import specs
@@ -103,6 +105,22 @@ def test_a_closed_pipe_ends_quietly(arguments):
     done = subprocess.run([*VPCPP, *arguments], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (1, b"")
+
+
+def test_a_closed_stream_is_no_failure():
+    done = subprocess.run([*VPCPP, "--version"], preexec_fn=lambda: os.close(1))
+    assert done.returncode == 0
+
+
+def test_the_first_ctrl_c_asks_and_the_second_aborts():
+    before = signal.getsignal(signal.SIGINT)
+    with console.stop_request("Finishing.") as asked:
+        assert not asked()
+        signal.raise_signal(signal.SIGINT)
+        assert asked()
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+    assert signal.getsignal(signal.SIGINT) is before
 
 
 def test_an_ascii_terminal_still_gets_the_message():

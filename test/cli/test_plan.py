@@ -78,6 +78,13 @@ def test_sorties_are_listed(folder, capsys):
     assert len(sorties) > 1 and list(map(int, listed)) == [len(s.stops) for s in sorties]
 
 
+def test_each_vehicle_of_a_fleet_gets_the_home_that_is_typed_for_it(folder, capsys):
+    homes = [f"{lat:.6f}, {lon:.6f}" for lat, lon in (FRAME.place(2, 20), FRAME.place(58, 20))]
+    assert run([*PLAN, *QUICK, "--vehicles", "2", "--home", homes[0], "--home", homes[1]]) == 0
+    out = capsys.readouterr().out
+    assert f"Vehicle 0: {homes[0]}" in out and f"Vehicle 1: {homes[1]}" in out
+
+
 def test_compiling_is_announced_once_even_without_a_terminal(monkeypatch, capsys):
     make_plan = planner.make_plan
 

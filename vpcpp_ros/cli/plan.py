@@ -85,6 +85,7 @@ def _as_json(made: "Plan") -> dict[str, object]:
     sorties = [
         {
             "vehicle": sortie.vehicle,
+            "home": sortie.home._asdict(),
             "stops": len(sortie.stops),
             "search_time_s": sortie.search_time_s,
             "flight_time_s": sortie.flight_time_s,
@@ -95,8 +96,7 @@ def _as_json(made: "Plan") -> dict[str, object]:
 
 
 def _summary(made: "Plan") -> list[tuple[str, str]]:
-    from vpcpp_ros.report.scene import sortie_label
-    from vpcpp_ros.report.wording import count, duration, length, share, size
+    from vpcpp_ros.report.wording import duration, length, share, size
 
     s = made.summary
     coverage = f"{share(s.coverage_percent)} of {size(s.area_m2)}"
@@ -111,13 +111,22 @@ def _summary(made: "Plan") -> list[tuple[str, str]]:
         if time_s is not None
     ]
     parts = size(s.unique_m2), size(s.overlap_m2), size(s.overspray_m2)
-    rows = [
+    return [
         ("Coverage", coverage),
         ("Ground", "{} unique, {} overlap, {} overspray".format(*parts)),
         ("Stops", f"{s.stops:,} at {length(s.height_m)}, by method {s.method}"),
         ("Search time", "; ".join([duration(s.search_time_s), *reached])),
         ("Flight time", f"{duration(s.flight_time_s)}, take-off to touchdown"),
+        *_flights(made),
     ]
+
+
+def _flights(made: "Plan") -> list[tuple[str, str]]:
+    from vpcpp_ros.report.wording import count, duration, place, sortie_label
+
+    homes = {sortie.vehicle: place(sortie.home) for sortie in made.sorties}
+    listed = [home if len(homes) == 1 else f"Vehicle {n}: {home}" for n, home in homes.items()]
+    rows = [("Home", "\n".join(listed))]
     if len(made.sorties) > _MOST_SORTIES_LISTED:
         longest = duration(max(sortie.flight_time_s for sortie in made.sorties))
         rows.append(("Sorties", f"{len(made.sorties)}, the longest {longest}"))

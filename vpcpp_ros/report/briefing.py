@@ -1,5 +1,6 @@
 """The page that a search leader reads before the flight."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -12,9 +13,9 @@ from vpcpp_ros.report import sections, wording
 from vpcpp_ros.report.layout import Page, Pairs, Section, Table
 from vpcpp_ros.report.page_map import page_map
 from vpcpp_ros.report.raster import resolution_raster
-from vpcpp_ros.report.scene import Scene, plan_scene, sortie_label
+from vpcpp_ros.report.scene import Scene, plan_scene
 from vpcpp_ros.world.arrays import Floats
-from vpcpp_ros.world.plan import Plan
+from vpcpp_ros.world.plan import Plan, Sortie
 
 
 def briefing(plan: Plan) -> Page:
@@ -83,7 +84,7 @@ def _milestones(plan: Plan) -> str:
 def _sorties_section(plan: Plan) -> Section:
     rows = [
         (
-            sortie_label(plan, sortie).replace(", ", ",\n").splitlines(),
+            _label_parts(plan, sortie),
             wording.radio_place(sortie.home),
             str(len(sortie.stops)),
             wording.duration(sortie.flight_time_s),
@@ -109,7 +110,7 @@ def _sorties_section(plan: Plan) -> Section:
 def _stops_section(plan: Plan) -> Section:
     rows = [
         (
-            (*sortie_label(plan, sortie).replace(", ", ",\n").splitlines(), f"stop {number}")
+            (*_label_parts(plan, sortie), f"stop {number}")
             if len(plan.sorties) > 1
             else str(number),
             wording.place(stop.place).split(),
@@ -121,6 +122,10 @@ def _stops_section(plan: Plan) -> Section:
     ]
     table = Table(("Stop", "Position", "Height", "Heading"), rows, "List the stops")
     return Section("stop-list", "Stops", tables=[table])
+
+
+def _label_parts(plan: Plan, sortie: Sortie) -> list[str]:
+    return re.split("(?<=,) ", wording.sortie_label(plan, sortie))
 
 
 def _plan_assumptions(plan: Plan) -> Iterator[tuple[str, str]]:

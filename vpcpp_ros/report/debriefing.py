@@ -163,7 +163,7 @@ def _flights_section(audit: Audit) -> Section:
     rows = [
         (
             str(track.vehicle),
-            track.name.replace("/", "/\n").splitlines(),
+            track.name,
             wording.duration(track.times_s[0]),
             wording.duration(track.times_s[-1]),
             f"{track.height_m.max():.0f} m",

@@ -86,7 +86,9 @@ def add_legend(figure: Figure, axes: Iterable[Axes]) -> Legend:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
     width_in = sum(0.45 + 0.068 * len(label) for label in entries)
-    rows = math.ceil(width_in / figure.get_figwidth())
+    # Columns are as wide as their longest label, so several rows need some slack.
+    fill = width_in / figure.get_figwidth()
+    rows = 1 if fill <= 1 else math.ceil(1.15 * fill)
     return figure.legend(
         list(entries.values()),
         list(entries),

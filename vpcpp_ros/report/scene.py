@@ -15,10 +15,11 @@ from vpcpp_ros.coverage.planned import PlannedCoverage, planned_coverage
 from vpcpp_ros.coverage.result import Audit, Gap, Track
 from vpcpp_ros.report import style
 from vpcpp_ros.report.raster import UNSEEN, Raster, coverage_raster
+from vpcpp_ros.report.wording import sortie_label
 from vpcpp_ros.world.area import polygons_of
 from vpcpp_ros.world.arrays import Floats
 from vpcpp_ros.world.job import Job
-from vpcpp_ros.world.plan import Plan, Sortie, Station
+from vpcpp_ros.world.plan import Plan, Station
 
 Bounds = tuple[float, float, float, float]
 """(west, south, east, north)."""
@@ -155,15 +156,6 @@ def _runs(track: Track) -> list[Floats]:
         if len(run) > 1
     )
     return [shapely.get_coordinates(line) for line in lines]
-
-
-def sortie_label(plan: Plan, sortie: Sortie) -> str:
-    """Vehicles keep the numbers that the plan and their namespaces have; sorties count from 1."""
-    own = plan.sorties_of(sortie.vehicle)
-    number = next(n for n, other in enumerate(own, 1) if other is sortie)
-    if len(own) == len(plan.sorties):
-        return f"Sortie {number}"
-    return f"Vehicle {sortie.vehicle}" + (f", sortie {number}" if len(own) > 1 else "")
 
 
 def _route(plan: Plan, index: int) -> Route:

@@ -73,8 +73,9 @@ def job_facts(job: Job, figures: Figures) -> Iterator[tuple[str, str]]:
     yield (
         "Ground in view",
         (
-            "{} seen once, {} more than once (overlap), {} outside the area (overspray). "
-            "Cells on the boundary count whole.".format(*parts)
+            "{} seen once, {} more than once (overlap), {} outside the area (overspray)".format(
+                *parts
+            )
         ),
     )
     finer = "".join(

@@ -3,6 +3,7 @@
 import math
 
 from vpcpp_ros.world.frames import LatLon
+from vpcpp_ros.world.plan import Plan, Sortie
 from vpcpp_ros.world.wind import Wind
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
@@ -62,3 +63,12 @@ def round_below(value: float) -> float:
     """The largest of 1, 2 and 5 times a power of ten that is no more than the value."""
     power = 10.0 ** math.floor(math.log10(value))
     return power * max((step for step in (2, 5) if step * power <= value), default=1)
+
+
+def sortie_label(plan: Plan, sortie: Sortie) -> str:
+    """Vehicles keep the numbers that the plan and their namespaces have; sorties count from 1."""
+    own = plan.sorties_of(sortie.vehicle)
+    number = next(n for n, other in enumerate(own, 1) if other is sortie)
+    if len(own) == len(plan.sorties):
+        return f"Sortie {number}"
+    return f"Vehicle {sortie.vehicle}" + (f", sortie {number}" if len(own) > 1 else "")
