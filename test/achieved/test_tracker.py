@@ -210,3 +210,20 @@ def test_lean_forgets_an_old_wind():
     )
     found, expected = estimator.estimate.lean, Lean.toward(10, 0)
     assert (found.east, found.north) == pytest.approx((expected.east, expected.north), abs=1e-3)
+
+
+def test_a_battery_swap_gives_no_height_until_the_vehicle_is_seen_to_stand():
+    """The new frame puts the ground 9 m higher, and the reset counters happen to be the same."""
+    flight = Flight().visit(*SPOT).go(0, 0, 0).emit(STATUS, arming_state=1).hover(0, 0, 0).skip(60)
+    flight.ground_z -= 9
+    flight.clock_offset_us = 1_000_000 - flight.now_us
+    flight.hover(0, 0, 0, seconds=3).stand().visit(*SPOT)
+    assert counted_s(flight) == pytest.approx(4)
+    assert flight.track().pose.height_m == pytest.approx(18)
+
+
+def test_a_status_from_before_the_clock_went_back_does_not_mark_the_ground_later():
+    flight = Flight(start_us=100_000_000).hover(0, 0, 0).emit(STATUS, arming_state=1)
+    flight.clock_offset_us = -12_000_000
+    flight.emit(STATUS, arming_state=2, takeoff_time=1).visit(*SPOT, seconds=10)
+    assert flight.track().pose.height_m == pytest.approx(18)

@@ -8,6 +8,7 @@ from vpcpp_ros.coverage.samples import Attitude, blend
 from vpcpp_ros.world.rotations import Quaternion
 
 T = TypeVar("T")
+STAMP_FAULTS = ZERO, REPEATED, JUMPING = "zero stamp", "repeated stamp", "jumping stamp"
 # Stamps up to this far behind are set aside until they catch up, so no time counts twice.
 _LATE_US = 500_000
 # A leap further ahead than this waits for the next stamp to bear it out.
@@ -31,10 +32,10 @@ class StampFilter(Generic[T]):
 
     def add(self, stamp_us: int, sample: T) -> None:
         if stamp_us <= 0:
-            self._set_aside["zero stamp"] += 1
+            self._set_aside[ZERO] += 1
             return
         if stamp_us == self._last_us or (self._doubted and stamp_us == self._doubted[-1][0]):
-            self._set_aside["repeated stamp"] += 1
+            self._set_aside[REPEATED] += 1
             return
         if self._doubted:
             self._judge(stamp_us)
@@ -45,7 +46,7 @@ class StampFilter(Generic[T]):
             self._last_us = stamp_us
             self._accept(stamp_us, sample)
         else:
-            self._set_aside["jumping stamp"] += 1
+            self._set_aside[JUMPING] += 1
 
     def _judge(self, next_us: int) -> None:
         """Tell a clock that has jumped from a few stray stamps, or wait for more of them."""
@@ -58,11 +59,11 @@ class StampFilter(Generic[T]):
                 return
         self._doubted = []
         if not borne_out:
-            self._set_aside["jumping stamp"] += len(doubted)
+            self._set_aside[JUMPING] += len(doubted)
             return
         if backward:
             self.era += 1
-            self._set_aside["jumping stamp"] += 1
+            self._set_aside[JUMPING] += 1
         self._last_us = latest_us
         for stamp_us, sample in doubted:
             self._accept(stamp_us, sample)

@@ -7,6 +7,7 @@ from vpcpp_ros.coverage.samples import Position
 
 _AT_REST_M_S = 0.3
 _NEAR_US = 1_000_000
+_REBOOT_US = 5_000_000
 # A guessed level is used once the vehicle is this far above it, and given up this far below.
 _CLIMB_M = 2.0
 _SINK_M = 3.0
@@ -27,7 +28,7 @@ class TakeoffLevel:
         self.lost = False
         """Whether resets that went unreported took a known level away."""
         self.largest_jump_m = 0.0
-        self._flew_unplaced = False
+        self._placed = self._flew_unplaced = False
         self._stated = ground_level_m is not None
         self._down_m = None if ground_level_m is None else -ground_level_m
         self._remembered_m = altitude_m
@@ -36,7 +37,7 @@ class TakeoffLevel:
         self._last: Position | None = None
         self._recent: deque[tuple[int, float]] = deque(maxlen=2000)
         self._stood_us: int | None = None
-        self._waited_armed = self._flown = False
+        self._disarmed = self._waited_armed = self._flown = False
 
     @property
     def altitude_m(self) -> float | None:
@@ -49,11 +50,11 @@ class TakeoffLevel:
     @property
     def stood_first(self) -> bool:
         """Whether the level was known by the time that the vehicle first flew."""
-        return not self._flew_unplaced and (self._down_m is not None or self.lost)
+        return self._placed and not self._flew_unplaced
 
     @property
     def last_level_m(self) -> float | None:
-        """The latest position's height above the local origin."""
+        """The latest position's height above the first one's local origin."""
         return -self._recent[-1][1] if self._recent else None
 
     def status(self, stamp_us: int, armed: bool, taken_off: bool) -> None:
@@ -64,6 +65,7 @@ class TakeoffLevel:
             if self._waited_armed and self._down_m is None:
                 self._down_m = self._guess_m
             self._flies()
+        self._disarmed = not armed
         self._waited_armed = armed and not taken_off
 
     def land_detector(self, stamp_us: int, landed: bool) -> None:
@@ -76,6 +78,7 @@ class TakeoffLevel:
     def height_m(self, position: Position) -> float | None:
         """Take the next valid position, and return its height if the level is known."""
         if self._last is not None:
+            self._follow_clock(position.stamp_us - self._last.stamp_us)
             self._follow_jump(self._last, position)
         elif position.speed_m_s < _AT_REST_M_S and not self._flown:
             self._guess_m = position.down_m
@@ -89,6 +92,7 @@ class TakeoffLevel:
                 self._down_m = position.origin_altitude_m - self._remembered_m - self._shift_m
             self._remembered_m = None
         if self._down_m is not None:
+            self._placed = True
             return self._down_m - down_m
         return self._guessed_height_m(down_m)
 
@@ -124,6 +128,14 @@ class TakeoffLevel:
         if nearest[0] - stamp_us <= _NEAR_US:
             self._down_m = nearest[1]
 
+    def _follow_clock(self, step_us: int) -> None:
+        if step_us < 0:
+            self._recent.clear()
+            self._stood_us = None
+        if self._disarmed and abs(step_us) > _REBOOT_US and not self._stated:
+            # A battery swap brings a new frame, whatever its reset counters happen to say.
+            self._down_m = self._guess_m = None
+
     def _follow_jump(self, last: Position, now: Position) -> None:
         """The vehicle does not jump when its estimate does, so its height must not either."""
         resets = (now.down_resets - last.down_resets) % 256
@@ -139,7 +151,7 @@ class TakeoffLevel:
         else:
             # Only the latest jump is reported: the others, and the level with them, are lost.
             self._down_m = self._guess_m = None
-            self.lost = True
+            self.lost |= self._flown
             return
         self._shift_m += jump_m
         origin_moved = abs(now.origin_altitude_m - last.origin_altitude_m - jump_m) < 0.5

@@ -4,7 +4,7 @@ from collections import Counter, deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from vpcpp_ros.coverage.joiner import Joined, Joiner, StampFilter
+from vpcpp_ros.coverage.joiner import JUMPING, Joined, Joiner, StampFilter
 from vpcpp_ros.coverage.samples import Attitude, Pose, Position, heading_deg, turned, unit
 from vpcpp_ros.coverage.takeoff import TakeoffLevel
 from vpcpp_ros.settings.view import CreditSettings
@@ -60,6 +60,7 @@ class Tracker:
         self._headings: deque[tuple[int, float]] = deque()
         self._last: Position | None = None
         self._time_s = 0.0
+        self._received_s: float | None = None
         self._run = 0
         self._runs = (-1, -1)
 
@@ -109,6 +110,9 @@ class Tracker:
         step_us = stamp_us - (last.stamp_us if last else 0)
         if last is None or 0 < step_us < _LONGEST_GAP_US:
             self._time_s += step_us / 1e6
+        if last and step_us > self.max_gap_s * 1e6 and self._is_leap(step_us, time_s):
+            self.set_aside[JUMPING] += 1
+        self._received_s = time_s
         same_frame = last and last.resets == position.resets and last.origin == position.origin
         self._run += not (same_frame and 0 < step_us <= self.max_gap_s * 1e6)
         origin = position.origin or self._origin
@@ -124,6 +128,12 @@ class Tracker:
         fix = _Fix(stamp_us, time_s, self._run, place, height_m, position.speed_m_s)
         self._joiner.add_position(self._positions.era, stamp_us, fix)
         self._emit()
+
+    def _is_leap(self, step_us: int, time_s: float | None) -> bool:
+        """Whether a long step is the clock being set forward, and not a loss of messages."""
+        if time_s is None or self._received_s is None:
+            return step_us >= _LONGEST_GAP_US
+        return time_s - self._received_s < min(self.max_gap_s, step_us / 2e6)
 
     def _take_attitude(self, stamp_us: int, attitude: Attitude) -> None:
         if attitude.q is None:

@@ -1,10 +1,11 @@
 """What else a recording holds: a plan, a calibration, and a description for `vpcpp inspect`."""
 
+import contextlib
 import re
 from pathlib import Path
 from typing import Any
 
-from vpcpp_ros.errors import RecordingError
+from vpcpp_ros.errors import InputError, RecordingError
 from vpcpp_ros.formats.packed_plan import unpack_plan
 from vpcpp_ros.formats.plan_file import plan_from_json
 from vpcpp_ros.formats.recordings.bag import Bag
@@ -75,12 +76,19 @@ def describe(path: Path, options: RecordingSettings | None = None) -> dict[str, 
             lead = f"{reader.source.namespace or '/'}: " if len(readers) > 1 else ""
             refusal = reader.refusal()
             notices += [lead + text for text in ([refusal] if refusal else reader.warnings())]
+        has_plan = _has_plan(recording, notices)
+        for topic in recording.topics.values():
+            if topic.kind == "VehicleLocalPosition" and topic.count:
+                with contextlib.suppress(
+                    RecordingError
+                ):  # It is this layout that tells the release.
+                    recording.check_decodable(topic.name)
         return {
             "kind": "log",
             "format": recording.format,
             "duration_s": round(recording.offset_s(recording.end_ns), 1),
             "px4_release": recording.release or None,
-            "has_plan": plan_in(recording) is not None,
+            "has_plan": has_plan,
             "vehicles": [_vehicle(reader) for reader in readers],
             "topics": [
                 {"name": topic.name, "type": topic.type_name, "messages": topic.count}
@@ -88,6 +96,14 @@ def describe(path: Path, options: RecordingSettings | None = None) -> dict[str, 
             ],
             "notices": [*recording.warnings, *notices],
         }
+
+
+def _has_plan(recording: Recording, notices: list[str]) -> bool:
+    try:
+        return plan_in(recording) is not None
+    except InputError as error:
+        notices.append(str(error))
+        return False
 
 
 def _vehicle(reader: VehicleReader) -> dict[str, Any]:

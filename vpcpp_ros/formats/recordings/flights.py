@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from vpcpp_ros.coverage.flown import Flown
+from vpcpp_ros.coverage.joiner import STAMP_FAULTS
 from vpcpp_ros.coverage.tracker import INVALID, NO_ATTITUDE, NO_LEVEL, NO_ORIGIN, Tracker
 from vpcpp_ros.errors import RecordingError
 from vpcpp_ros.formats.recordings.odometry import RosOdometry, from_px4_odometry
@@ -13,9 +14,9 @@ from vpcpp_ros.settings.recording import RecordingSettings
 from vpcpp_ros.world.frames import LatLon
 
 Handler = Callable[[Any, float], None]
-_STAMP_FAULTS = ("zero stamp", "repeated stamp", "jumping stamp")
 _PX4_TOPICS = {"position": "vehicle_local_position", "attitude": "vehicle_attitude"}
 _NOTABLE_JUMP_M = 1.0
+_NOTABLE_DEPTH_M = 3.0
 _PROGRESS_EVERY = 5000
 
 
@@ -58,7 +59,7 @@ class VehicleReader:
             )
         if len(self.flown) > aside[NO_ATTITUDE] + aside[INVALID]:
             return None
-        if aside[INVALID] > aside[NO_ATTITUDE] + sum(aside[fault] for fault in _STAMP_FAULTS):
+        if aside[INVALID] > aside[NO_ATTITUDE] + sum(aside[fault] for fault in STAMP_FAULTS):
             return f"It has no valid position in flight: the estimator vouches for none. {held}"
         return (
             f"It has no position and attitude that belong together ({self._counts(*aside)}). "
@@ -66,8 +67,8 @@ class VehicleReader:
         )
 
     def warnings(self) -> list[str]:
-        found, level, aside = list(self._notices), self.tracker.level, self.tracker.set_aside
-        if counts := self._counts(*_STAMP_FAULTS):
+        found = list(self._notices)
+        if counts := self._counts(*STAMP_FAULTS):
             found.append(f"Samples were set aside: {counts}.")
         start_s = self._recording.start_ns / 1e9
         if holes_s := self.flown.holes_s(self.tracker.max_gap_s):
@@ -82,6 +83,10 @@ class VehicleReader:
                 f"The last valid pose, at {self.flown.end_s - start_s:.1f} s, is in the air. "
                 "What was seen later is not counted."
             )
+        return found + self._height_doubts()
+
+    def _height_doubts(self) -> list[str]:
+        found, level, aside = [], self.tracker.level, self.tracker.set_aside
         if level.guessed and not level.stood_first:
             found.append(
                 "Nothing says when the vehicle stood on the ground, so heights are above where "
@@ -96,6 +101,11 @@ class VehicleReader:
             found.append(
                 f"The height estimate was reset by {level.largest_jump_m:.1f} m in flight. "
                 "Heights, and the coverage with them, may be wrong: do not rely on this flight."
+            )
+        if (depth_m := -self.flown.heights_m.min(initial=0)) > _NOTABLE_DEPTH_M:
+            found.append(
+                f"The vehicle goes {depth_m:.0f} m below the take-off point. Either the ground is "
+                "not flat or the heights are wrong, and so the coverage may be too."
             )
         return found
 
