@@ -118,7 +118,7 @@ class Rig:
     def restart(self) -> None:
         """A new executor, which knows only what the last one saved."""
         self.mission = Mission(self.plan, self.settings, progress=self.saved)
-        self._last = None
+        self._last = self._status = None
 
     def note_reset(self) -> None:
         """Until the news of a reset arrives, the old setpoint means a new place on the ground."""

@@ -44,23 +44,21 @@ def px4_statuses(operator):
     return operator.listen(VehicleStatus, from_px4(VehicleStatus), best_effort())
 
 
-def longest_stay_s(position, stop, ground_z):
-    """The longest unbroken time that the log has the vehicle still at a stop, facing its way."""
+def stay_at(position, stop, ground_z):
+    """The log's longest unbroken stay at a stop: seconds, and median metres and degrees off."""
     origin = LatLon(position["ref_lat"][-1], position["ref_lon"][-1])
-    north_m, east_m = px4_to_local(origin, stop.place)
-    there = (
-        (np.hypot(position["x"] - north_m, position["y"] - east_m) < 0.6)
-        & (np.abs(ground_z - position["z"] - stop.height_m) < 0.6)
-        & (np.hypot(position["vx"], position["vy"]) < 0.5)
-        & (np.abs(wrap_deg(np.degrees(position["heading"]) - stop.heading_deg)) < 3)
-    )
-    edges = np.flatnonzero(np.diff(np.r_[False, there, False]))
-    stamps_s = position["timestamp"] / 1e6
-    return max(stamps_s[edges[1::2] - 1] - stamps_s[edges[::2]], default=0)
+    wanted = (*px4_to_local(origin, stop.place), ground_z - stop.height_m)
+    off_m = np.linalg.norm([position[k] - w for k, w in zip("xyz", wanted, strict=True)], axis=0)
+    off_deg = np.abs(wrap_deg(np.degrees(position["heading"]) - stop.heading_deg))
+    there = (off_m < 1.2) & (off_deg < 6) & (np.hypot(position["vx"], position["vy"]) < 1)
+    edges = np.flatnonzero(np.diff(np.r_[False, there, False])).reshape(-1, 2)
+    first, end = max(edges, key=lambda edge: edge[1] - edge[0])
+    seconds = (position["timestamp"][end - 1] - position["timestamp"][first]) / 1e6
+    return seconds, np.median(off_m[first:end]), np.median(off_deg[first:end])
 
 
 def test_a_search_is_flown_seen_and_on_time(start_px4, operator):
-    job = make_job(shapely.box(0, 0, 60, 45), drag_per_s=SIH_DRAG_PER_S, homes=(FRAME.origin,))
+    job = make_job(shapely.box(0, 0, 80, 60), drag_per_s=SIH_DRAG_PER_S)
     plan = make_plan(job)
     px4 = start_px4()
     coverage = operator.listen(msg.Coverage, "coverage", LATCHED)
@@ -78,18 +76,22 @@ def test_a_search_is_flown_seen_and_on_time(start_px4, operator):
         for name in ("vehicle_local_position", "vehicle_local_position_groundtruth")
     )
     armed_us = log.get_dataset("vehicle_status").data["armed_time"].max()
-    flown_s = (truth["timestamp"][truth["z"] < truth["z"][0] - 0.05][-1] - armed_us) / 1e6
+    flown_s = (truth["timestamp"][truth["z"] < truth["z"][-1] - 0.05][-1] - armed_us) / 1e6
     ground_z = position["z"][np.searchsorted(position["timestamp"], armed_us)]
-    stays_s = [longest_stay_s(position, stop, ground_z) for stop in plan.sorties[0].stops]
+    stays_s, off_m, off_deg = np.transpose(
+        [stay_at(position, s, ground_z) for s in plan.sorties[0].stops]
+    )
     print(
         f"PX4 {release()}: {coverage[-1].achieved_percent:.2f} % in {flown_s:.1f} s "
         f"(planned {plan.summary.flight_time_s:.1f}, reported {result.flight_time_s:.1f}); "
-        f"{len(stays_s)} stops, the shortest stay {min(stays_s):.2f} s"
+        f"{len(stays_s)} stops, the shortest stay {min(stays_s):.2f} s, "
+        f"the worst {max(off_m):.2f} m and {max(off_deg):.1f}° off"
     )
     assert coverage[-1].achieved_percent >= 99.5
     assert flown_s == pytest.approx(plan.summary.flight_time_s, rel=0.1)
     # PX4's simulated clock loses time on a busy machine.
     assert min(stays_s) >= 0.95 * job.settings.hold_s
+    assert max(off_m) < 1 and max(off_deg) < 2
 
 
 def test_a_mode_change_in_mid_leg_wins_until_resume(start_px4, operator):

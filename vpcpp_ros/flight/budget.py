@@ -9,6 +9,8 @@ from vpcpp_ros.world.timing import TOUCHDOWN_MARGIN_S
 _PRIOR_S = 40.0
 _FASTEST_RATIO = 0.97
 _NOISE_SHARE = 0.02
+_GUST_SHARE = 0.5
+"""The time that a headwind costs on the way home is this uncertain."""
 
 
 def flight_limit_s(settings: Settings, flown_before_s: float) -> float:
@@ -35,7 +37,9 @@ class Budget:
         """Time to touchdown over legs that end with the way home."""
         ratio = self._taken_s / self._stated_s
         search_s = sum(leg.seconds for leg in legs[:-1]) * max(_FASTEST_RATIO, ratio)
-        return search_s + legs[-1].moving_s * max(1.0, ratio) + legs[-1].ending_s
+        home = legs[-1]
+        gusts_s = _GUST_SHARE * home.headwind_s
+        return search_s + home.moving_s * max(1.0, ratio) + gusts_s + home.ending_s
 
     def must_drop_next(self, itinerary: Itinerary, now_s: float) -> bool:
         """Whether to pass over the next stop. Later ones wait, as time may be made up."""

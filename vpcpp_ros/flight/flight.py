@@ -108,7 +108,7 @@ class Flight:
         self.edition = next(_EDITIONS)
         self._departed_s = None
         if self._hold:
-            if self._hold.since_s is not None:
+            if self._hold.held_s is not None:
                 self._announce(now_s, started=False)
             self._hold, self.stage = None, Phase.TRANSIT
 
@@ -179,7 +179,9 @@ class Flight:
     def _come_down(self, now_s: float) -> None:
         if self.touchdown:
             self._commands += self.touchdown.step(now_s)
-        elif self.guidance.track.position_m[2] <= SLOW_LANDING_HEIGHT_M - _LIFT_M:
+            return
+        low = self.guidance.track.position_m[2] <= SLOW_LANDING_HEIGHT_M - _LIFT_M
+        if low and self.guidance.sinking_m_s > 0.9 * self.job.land_speed_m_s:
             self.touchdown = Touchdown(self.vehicle, self.job.land_speed_m_s)
 
     def _reroute(self, now_s: float) -> None:

@@ -8,7 +8,7 @@ from vpcpp_ros.settings.vehicle import VehicleSettings
 from vpcpp_ros.world.rotations import Quaternion
 from vpcpp_ros.world.wind import Lean, Wind
 
-_LEAN_SAMPLES = 24
+_LEAN_SAMPLES = 60
 _FEWEST_LEAN_SAMPLES = 6
 _MOST_WIND_SHARE = 0.9
 _DRAIN_WINDOW_S, _SHORTEST_DRAIN_WINDOW_S = 40.0, 8.0
@@ -18,7 +18,7 @@ _FASTEST_TRUE_DRAIN_PER_S = 1 / 300
 
 
 class WindGauge:
-    """The wind, from the lean in the last few seconds of hovering."""
+    """The wind, from the lean in the last quarter of a minute of hovering."""
 
     def __init__(self, vehicle: VehicleSettings) -> None:
         self._vehicle = vehicle

@@ -17,7 +17,8 @@ _TILTING_S = 0.15
 _FULL_PACE_M, _LEAST_PACE_M, ASTRAY_M = 1.0, 2.5, 6.0
 _LEAST_PACE = 0.15
 _REJOIN_M_S, _REJOIN_M_S2 = 1.5, 1.0
-_LONGEST_STEP_S = 0.25
+LONGEST_STEP_S = 0.1
+"""A tick that comes later than this, or a clock that jumps, counts for no more."""
 
 
 class _Axis:
@@ -59,6 +60,7 @@ class Guidance:
             _Axis(*pair) for pair in zip(track.position_m, track.velocity_m_s, strict=True)
         ]
         self._yaw = _Axis(self.heading_deg)
+        self._turning_deg_s = 0.0
         self._off_track_m = 0j
         self._rejoin_m_s = 0.0
         vehicle.take_jump()
@@ -77,6 +79,10 @@ class Guidance:
         return self.track.finished and not self._off_track_m
 
     @property
+    def sinking_m_s(self) -> float:
+        return -self._axes[2].rate
+
+    @property
     def turn_left_deg(self) -> float:
         return wrap_deg(self.heading_deg - self._turned_deg)
 
@@ -86,7 +92,7 @@ class Guidance:
 
     def step(self, dt_s: float, *, to_ground: bool = False) -> Setpoint:
         """The next setpoint. `to_ground` asks for a rate of descent, and no height."""
-        dt_s = min(dt_s, _LONGEST_STEP_S)
+        dt_s = min(dt_s, LONGEST_STEP_S)
         if jump := self._vehicle.take_jump():
             self._absorb(jump)
         east, north, up = self._axes
@@ -133,7 +139,9 @@ class Guidance:
         most_deg = 0.0 if self.halted else self._settings.yaw_rate_deg_s * dt_s
         turn_deg = max(-most_deg, min(most_deg, self.turn_left_deg))
         self._turned_deg += turn_deg
-        self._yaw.follow(self._turned_deg, turn_deg / dt_s, dt_s)
+        # The rate goes out ahead of the lags, because a multicopter is slowest of all in yaw.
+        self._turning_deg_s = turn_deg / dt_s
+        self._yaw.follow(self._turned_deg, self._turning_deg_s, dt_s)
 
     def _setpoint(self, to_ground: bool) -> Setpoint:
         east, north, up = self._axes
@@ -144,11 +152,15 @@ class Guidance:
         if abs(push) > most_m_s2:
             push *= most_m_s2 / abs(push)
         push += self._settings.drag_per_s * complex(east.early_rate, north.early_rate)
-        down_m = math.nan if to_ground else self._vehicle.ground_down_m - up.value
+        down_m = self._vehicle.ground_down_m - up.value
+        lift_m_s2 = up.acceleration + self._settings.drag_per_s * up.early_rate
+        if to_ground:
+            # Once landed, PX4 takes the least upward acceleration for a wish to take off again.
+            down_m, lift_m_s2 = math.nan, min(0.0, lift_m_s2)
         return Setpoint(
             (*reference.to_px4(east.value, north.value), down_m),
             (*reference.vector_to_px4(east.rate, north.rate), -up.rate),
-            (*reference.vector_to_px4(push.real, push.imag), -up.acceleration),
+            (*reference.vector_to_px4(push.real, push.imag), -lift_m_s2),
             math.radians(wrap_deg(self._yaw.value + reference.convergence_deg(east.value))),
-            math.radians(self._yaw.early_rate),
+            math.radians(self._turning_deg_s),
         )

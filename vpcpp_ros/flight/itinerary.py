@@ -23,6 +23,11 @@ class Leg(NamedTuple):
     moving_s: float
     ending_s: float
     """Settling and holding, or landing."""
+    moving_in_calm_s: float
+
+    @property
+    def headwind_s(self) -> float:
+        return self.moving_s - self.moving_in_calm_s
 
     @property
     def seconds(self) -> float:
@@ -37,6 +42,7 @@ class Itinerary:
         self.timing = timing
         self.home = home
         self.legs: list[Leg] = []
+        self._calm = Timing(timing.vehicle)
         self._frame = router.job.frame
         self._home_m: tuple[float, float] = self._frame.to_local(*home)
 
@@ -116,5 +122,5 @@ class Itinerary:
         # A point that repeats would hide the bend at it from the time model.
         steps = zip(path[1:-1], path, strict=False)
         path[1:-1] = [point for point, before in steps if math.dist(point[:3], before[:3]) > 0.01]
-        moving_s = self.timing.leg_s(path, flown=True)
-        return Leg(tuple(waypoints), stop, tuple(path), moving_s, ending_s)
+        moving_s, calm_s = (timing.leg_s(path, flown=True) for timing in (self.timing, self._calm))
+        return Leg(tuple(waypoints), stop, tuple(path), moving_s, ending_s, calm_s)

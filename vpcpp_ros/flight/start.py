@@ -108,7 +108,7 @@ class Start:
     def _await_arming(self, handshake: Handshake, now_s: float) -> list[Demand]:
         vehicle, log = self._vehicle, self._log
         if doubt := vehicle.doubt(now_s):
-            self.failure = Code.PREFLIGHT, f"{doubt}, while arming."
+            self.failure = Code.ARMING, f"{doubt}, while arming."
             return []
         if not handshake.ready(now_s):
             return self._ask(now_s)

@@ -6,7 +6,8 @@ from vpcpp_ros.flight.autopilot import Command, Order
 from vpcpp_ros.flight.vehicle import Vehicle
 
 _STOPPED_SHARE = 0.4
-_DISARM_AFTER_S = 6.0
+_WOBBLE_M = 0.5
+_DISARM_AFTER_S = 7.0
 _HAND_OVER_AFTER_S = 15.0
 
 
@@ -18,17 +19,19 @@ class Touchdown:
         self._vehicle = vehicle
         self._stopped_m_s = _STOPPED_SHARE * land_speed_m_s
         self._asked_s = -math.inf
+        self._height_m = math.inf
 
     def step(self, now_s: float) -> list[Command]:
         vehicle = self._vehicle
         landed = vehicle.has_landed(now_s)
         sinking_m_s = -vehicle.velocity_enu_m_s[2]
-        # The estimate wobbles at the bump, so it takes twice the speed to count as flying again.
-        if not landed and sinking_m_s > self._stopped_m_s * (1 if self.since_s is None else 2):
+        # The estimate wobbles on the ground, so speed alone does not undo a touchdown.
+        lower = self.since_s is None or vehicle.station.height_m < self._height_m - _WOBBLE_M
+        if not landed and lower and sinking_m_s > self._stopped_m_s:
             self.since_s = None
             return []
         if self.since_s is None:
-            self.since_s = now_s
+            self.since_s, self._height_m = now_s, vehicle.station.height_m
         down_s = now_s - self.since_s
         if down_s < _DISARM_AFTER_S or now_s - self._asked_s < 1:
             return []

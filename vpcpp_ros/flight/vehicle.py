@@ -116,9 +116,11 @@ class Vehicle:
 
     def _take_status(self, status: px4.Status, now_s: float) -> None:
         last = self._status.within(self._settings.status_timeout_s, now_s)
-        # Boot time orders changes of mode even while the stamps jump.
+        # Boot time orders changes of mode even while the stamps jump. Only a reboot turns it back.
         if last is not None and status.mode_since_us < last.mode_since_us:
-            return
+            rebooted = not (status.armed or last.armed) and status.stamp_us > last.stamp_us
+            if not rebooted:
+                return
         changed = last is not None and (
             status.mode != last.mode or status.mode_since_us != last.mode_since_us
         )

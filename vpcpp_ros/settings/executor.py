@@ -17,4 +17,4 @@ class ExecutorSettings(FlightSettings):
     progress_file: str = setting(
         "", "Where progress is saved after each stop, and read at a start. Empty saves nothing."
     )
-    rate_hz: float = setting(50.0, "Setpoints a second.", flag="--rate", within=(10, 100))
+    rate_hz: float = setting(50.0, "Setpoints a second.", flag="--rate", within=(20, 100))

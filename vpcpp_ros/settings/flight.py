@@ -10,10 +10,10 @@ class FlightSettings(Group):
     """Executor."""
 
     arrive_m: float = setting(
-        0.4, "A hold starts within this distance of its stop.", flag="--arrive", within=(0.05, 10)
+        0.6, "A hold starts within this distance of its stop.", flag="--arrive", within=(0.05, 10)
     )
     arrive_deg: float = setting(
-        2.0, "A hold starts within this angle of its heading.", within=(0.2, 45)
+        3.0, "A hold starts within this angle of its heading.", within=(0.2, 45)
     )
     settle_timeout_s: float = setting(
         15.0,
