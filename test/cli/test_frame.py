@@ -53,6 +53,11 @@ def test_no_flag_has_two_meanings(name):
     assert len(flags) == len(set(flags))
 
 
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_flag_is_explained(name):
+    assert [p.name for p in make_command().commands[name].params if not p.help] == []
+
+
 def test_plan_offers_every_setting():
     flags = {flag for p in make_command().commands["plan"].params for flag in p.opts}
     assert {spec.flag for spec in (*specs(Settings), *specs(Sources))} <= flags

@@ -61,15 +61,13 @@ class Flags:
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the signature that Typer needs: one parameter for each flag."""
-    hints = typing.get_type_hints(command, include_extras=True)
     parameters, marked = [], {}
-    for name, parameter in inspect.signature(command).parameters.items():
-        kind, *marks = typing.get_args(hints[name]) or (None,)
+    # Not get_type_hints: on Python 3.10 it buries the annotation of a default None in an Optional.
+    for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
+        kind, *marks = typing.get_args(parameter.annotation) or (None,)
         flags = next((mark for mark in marks if isinstance(mark, Flags)), None)
         if flags is None:
-            parameters.append(
-                parameter.replace(kind=parameter.KEYWORD_ONLY, annotation=hints[name])
-            )
+            parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
             continue
         whole = kind is flags.group
         marked[name] = flags, whole
