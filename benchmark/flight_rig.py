@@ -80,6 +80,7 @@ class Rig:
         *,
         start: LatLon = FRAME.origin,
         settings: FlightSettings | None = None,
+        vehicle: int = 0,
         release: str = "1.16",
         dt_s: float = 0.05,
         **world: Any,
@@ -87,7 +88,7 @@ class Rig:
         self.plan, self.settings, self.dt_s = plan, settings or FlightSettings(), dt_s
         gimbal = plan.job.settings.gimbal
         self.sim = Simulator(start, SimSettings(**world), release=release, gimbal=gimbal)
-        self.mission = Mission(plan, self.settings)
+        self.mission = Mission(plan, self.settings, vehicle)
         self.downlink, self.uplink = Link(), Link()
         self.clock_offset_s = 0.0
         self.track: list[Sample] = []
@@ -117,7 +118,7 @@ class Rig:
 
     def restart(self) -> None:
         """A new executor, which knows only what the last one saved."""
-        self.mission = Mission(self.plan, self.settings, progress=self.saved)
+        self.mission = Mission(self.plan, self.settings, self.mission.vehicle, self.saved)
         self._last = self._status = None
 
     def note_reset(self) -> None:

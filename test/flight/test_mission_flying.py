@@ -153,3 +153,28 @@ def test_each_sortie_waits_for_the_swap_and_for_start():
     result = rig.begin().finish()
     assert (result.code, result.stops_done) == (Code.NONE, 5)
     assert result.flight_time_s == pytest.approx(rig.air_s, abs=1)
+
+
+def test_a_biased_velocity_is_cancelled_and_the_hold_waits_until_it_can_be_credited():
+    """PX4 steers by its biased velocity, so the setpoint's must carry the same bias."""
+    rig = Rig(plan_through(TOUR[:1])).begin().until(Phase.HOLDING)
+
+    class Biased:
+        def carry(self, messages, now_s):
+            north, east, down = messages[-1].velocity_ned_m_s
+            return [
+                *messages[:-1],
+                messages[-1]._replace(velocity_ned_m_s=(north + 0.8, east, down)),
+            ]
+
+    class AsPx4:
+        def carry(self, demands, now_s):
+            north, east, down = demands[1].velocity_ned_m_s
+            return [demands[0], demands[1]._replace(velocity_ned_m_s=(north - 0.8, east, down))]
+
+    unharmed = rig.downlink
+    rig.downlink, rig.uplink = Biased(), AsPx4()
+    assert math.dist(rig.run(8).track[-1][1:4], TOUR[0][:3]) < 0.15
+    assert not rig.mission.progress.done
+    rig.downlink = rig.uplink = unharmed
+    assert rig.finish().stops_done == 1

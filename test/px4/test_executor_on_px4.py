@@ -119,7 +119,7 @@ def test_a_mode_change_in_mid_leg_wins_until_resume(start_px4, operator):
 
 
 def test_a_killed_executor_leaves_px4_in_charge_and_can_go_on(start_px4, operator, tmp_path):
-    px4 = start_px4(RTL_RETURN_ALT=10)
+    px4 = start_px4(COM_OBL_RC_ACT=3, RTL_RETURN_ALT=10)
     statuses = px4_statuses(operator)
     operator.publish(short_plan())
     executor = operator.launch_executor(progress_file=tmp_path / "progress.json")
@@ -155,7 +155,7 @@ def test_a_second_vehicle_flies_while_the_first_stays_disarmed(start_px4, operat
         other.launch_executor()
         goal = other.send_goal()
         other.reach("holding")
-        pointing = second.shell("listener", "gimbal_device_set_attitude", "-n", "1")
+        pointing = second.shell("listener", "gimbal_device_attitude_status", "-n", "1")
         assert other.outcome(goal).error_code == FlyPlan.Result.NONE
     assert "Pitch: -60.0" in pointing
     operator.wait(lambda: bystander)
@@ -171,12 +171,12 @@ def test_the_wrong_px4_msgs_is_named_and_nothing_arms(start_px4, operator):
     environment.add_prefix(variables, px4_overlay.prefix(wrong))
     px4 = start_px4()
     operator.publish(short_plan())
-    operator.launch_executor(environment=variables)
     began_s = time.monotonic()
+    operator.launch_executor(environment=variables)
 
     operator.wait(lambda: "px4_msgs" in operator.statuses[-1].message)
 
-    print(f"PX4 {release()}, px4_msgs {wrong}: named after {time.monotonic() - began_s:.1f} s")
+    print(f"PX4 {release()}, px4_msgs {wrong}: named {time.monotonic() - began_s:.1f} s in")
     refusal = operator.call("start")
     assert not refusal.success and "px4_msgs" in refusal.message
     assert "Armed" not in px4.console

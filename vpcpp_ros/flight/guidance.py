@@ -154,12 +154,14 @@ class Guidance:
         push += self._settings.drag_per_s * complex(east.early_rate, north.early_rate)
         down_m = self._vehicle.ground_down_m - up.value
         lift_m_s2 = up.acceleration + self._settings.drag_per_s * up.early_rate
+        north_m_s, east_m_s = reference.vector_to_px4(east.rate, north.rate)
+        bias_north, bias_east, bias_down = self._vehicle.velocity_bias_ned_m_s
         if to_ground:
             # Once landed, PX4 takes the least upward acceleration for a wish to take off again.
-            down_m, lift_m_s2 = math.nan, min(0.0, lift_m_s2)
+            down_m, bias_down, lift_m_s2 = math.nan, 0.0, min(0.0, lift_m_s2)
         return Setpoint(
             (*reference.to_px4(east.value, north.value), down_m),
-            (*reference.vector_to_px4(east.rate, north.rate), -up.rate),
+            (north_m_s + bias_north, east_m_s + bias_east, bias_down - up.rate),
             (*reference.vector_to_px4(push.real, push.imag), -lift_m_s2),
             math.radians(wrap_deg(self._yaw.value + reference.convergence_deg(east.value))),
             math.radians(self._turning_deg_s),

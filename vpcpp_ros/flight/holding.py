@@ -45,7 +45,7 @@ class HoldTimer:
         step_s, self._looked_s = now_s - self._looked_s, now_s
         waited_s, here = now_s - self._arrived_s, vehicle.station
         # Each as a share of its tolerance.
-        speed = math.hypot(*vehicle.velocity_enu_m_s) / self._job.still_speed_m_s
+        speed = vehicle.speed_m_s / self._job.still_speed_m_s
         distance = math.dist(here[:3], self._stop[:3]) / self._settings.arrive_m
         turn = abs(wrap_deg(here.heading_deg - self._stop.heading_deg)) / self._settings.arrive_deg
         error = max(speed, distance, turn)
@@ -62,6 +62,8 @@ class HoldTimer:
             self.held_s = None
             return Change.BROKEN
         self.held_s += min(step_s, LONGEST_STEP_S)
-        self._still_s += min(step_s, LONGEST_STEP_S) if speed < 1 else 0.0
+        # Coverage is credited by the velocity as PX4 reports it, bias and all.
+        if math.hypot(*vehicle.velocity_enu_m_s) < self._job.still_speed_m_s:
+            self._still_s += min(step_s, LONGEST_STEP_S)
         dwelt = self._still_s >= min(self._hold_s, _SPARE_DWELL * self._job.dwell_s)
         return Change.COMPLETED if dwelt and self.held_s >= self._hold_s else None

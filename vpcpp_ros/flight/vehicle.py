@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from vpcpp_ros.flight import autopilot as px4
+from vpcpp_ros.flight.estimator import local_jump, velocity_bias, was_reset
 from vpcpp_ros.flight.georeference import Georeference
 from vpcpp_ros.flight.inbox import Latest
 from vpcpp_ros.settings.flight import FlightSettings
@@ -12,8 +13,6 @@ from vpcpp_ros.world.plan import Station
 from vpcpp_ros.world.rotations import Quaternion, quaternion_from_euler
 
 _FARTHEST_M = 1e6
-_LONGEST_PREDICTION_S = 1.0
-_RESET_AGREEMENT_M = 1.0
 _SLOW_TOPIC_AGE_S = 5.0
 
 
@@ -45,6 +44,7 @@ class Vehicle:
         self.ground_down_m = 0.0
         self.station = Station(0, 0, 0, 0)
         self.velocity_enu_m_s = px4.ZERO
+        self.velocity_bias_ned_m_s = px4.ZERO
         self.refusals: dict[int, int] = {}
         """The result of each command whose latest acknowledgement was not acceptance."""
 
@@ -84,6 +84,11 @@ class Vehicle:
     @property
     def status_at_s(self) -> float:
         return self._status.at_s
+
+    @property
+    def speed_m_s(self) -> float:
+        """Without the bias."""
+        return math.dist(self.position.velocity_ned_m_s, self.velocity_bias_ned_m_s)
 
     @property
     def place(self) -> LatLon:
@@ -138,8 +143,10 @@ class Vehicle:
         north_m, east_m, down_m = new.ned_m
         if new.origin != old_reference.origin or not old_reference.reaches(north_m, east_m):
             self.georeference = Georeference(self._frame, new.origin, north_m, east_m)
-        if old is not None and _was_reset(old, new):
+        if old is not None and was_reset(old, new):
             self._follow_reset(old, new, old_reference, now_s - self._usable_s)
+        elif old is not None:
+            self.velocity_bias_ned_m_s = velocity_bias(self.velocity_bias_ned_m_s, old, new)
         self._usable = self.position = new
         self._usable_s = now_s
         reference = self.georeference
@@ -152,7 +159,7 @@ class Vehicle:
     def _follow_reset(
         self, old: px4.Position, new: px4.Position, old_reference: Georeference, waited_s: float
     ) -> None:
-        north_m, east_m, down_m = _local_jump(old, new, waited_s)
+        north_m, east_m, down_m = local_jump(old, new, waited_s)
         self.ground_down_m += down_m
         now = self.georeference.to_job(new.ned_m[0], new.ned_m[1])
         before = old_reference.to_job(new.ned_m[0] - north_m, new.ned_m[1] - east_m)
@@ -171,42 +178,3 @@ class Vehicle:
 def _is_valid(position: px4.Position) -> bool:
     size = math.hypot(*position.ned_m, *position.velocity_ned_m_s, position.heading_rad)
     return position.valid and size < _FARTHEST_M
-
-
-def _was_reset(old: px4.Position, new: px4.Position) -> bool:
-    a, b = old.resets, new.resets
-    return (
-        (a.xy, a.z, a.heading) != (b.xy, b.z, b.heading)
-        or old.origin != new.origin
-        or abs(old.origin_altitude_m - new.origin_altitude_m) > 0
-    )
-
-
-def _local_jump(old: px4.Position, new: px4.Position, waited_s: float) -> px4.Vector:
-    """The jump in PX4's frame: as PX4 tells it, unless the positions themselves say otherwise.
-
-    They do when a lost message hid one of two resets, or the origin moved unannounced.
-    """
-    a, b = old.resets, new.resets
-    risen_m = new.origin_altitude_m - old.origin_altitude_m
-    raised = abs(risen_m) > 0
-    shifted = a.xy != b.xy or old.origin != new.origin
-    told = (
-        b.north_m if a.xy != b.xy else 0.0,
-        b.east_m if a.xy != b.xy else 0.0,
-        b.down_m if a.z != b.z else risen_m if raised else 0.0,
-    )
-    stamped_s = (new.stamp_us - old.stamp_us) * 1e-6
-    elapsed_s = stamped_s if 0 < stamped_s < waited_s + 0.2 else waited_s
-    jump = []
-    for axis, affected in enumerate((shifted, shifted, a.z != b.z or raised)):
-        speed_m_s = (old.velocity_ned_m_s[axis] + new.velocity_ned_m_s[axis]) / 2
-        seen_m = new.ned_m[axis] - old.ned_m[axis] - speed_m_s * elapsed_s
-        if not affected:
-            jump.append(0.0)
-        elif waited_s > _LONGEST_PREDICTION_S:
-            jump.append(told[axis] if math.isfinite(told[axis]) else 0.0)
-        else:
-            agreed = abs(told[axis] - seen_m) < _RESET_AGREEMENT_M * (0.1 + elapsed_s)
-            jump.append(told[axis] if agreed else seen_m)
-    return jump[0], jump[1], jump[2]

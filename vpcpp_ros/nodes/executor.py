@@ -11,8 +11,9 @@ from vpcpp_ros.flight.autopilot import Telemetry
 from vpcpp_ros.flight.mission import Mission
 from vpcpp_ros.flight.outputs import Code, Event, Hold, Notice, Output, Phase, Report, Result
 from vpcpp_ros.nodes.clock import NodeClock, every_real
+from vpcpp_ros.nodes.diagnostics import publish_diagnostics
 from vpcpp_ros.nodes.mission_controls import MissionControls
-from vpcpp_ros.nodes.mission_messages import hold_message, status_message
+from vpcpp_ros.nodes.mission_messages import health_of, hold_message, status_message
 from vpcpp_ros.nodes.mission_run import MissionRun
 from vpcpp_ros.nodes.mission_store import MissionStore
 from vpcpp_ros.nodes.parameters import read_settings
@@ -46,12 +47,14 @@ class ExecutorNode(BaseNode):
         self._plan: msg.Plan | None = None
         self._mismatch: str | None = None
         self._told: tuple[object, ...] = ()
+        self._latest = msg.MissionStatus(phase=Phase.IDLE.value)
         self._chores = 0
         self._status = self.create_publisher(msg.MissionStatus, "mission_status", LATCHED)
         self._holds = self.create_publisher(msg.Hold, "hold", 10)
         self.create_subscription(msg.Plan, "plan", self._take_plan, LATCHED)
         self.clock.every(1 / self.settings.rate_hz, self._tick)
         every_real(self, _CHORES_S, self._do_chores)
+        publish_diagnostics(self, lambda: health_of(self._latest, self._mismatch))
 
     def close(self) -> None:
         self._clerk.shutdown()
@@ -147,7 +150,7 @@ class ExecutorNode(BaseNode):
         report = latest.report(now_s) if latest else Report(Phase.IDLE, self._mismatch or "")
         report = report._replace(airborne=bool(self._link.status and self._link.status.armed))
         code = latest.result.code if latest and latest.result else Code.NONE
-        status = status_message(report, code, self.settings.vehicle)
+        status = self._latest = status_message(report, code, self.settings.vehicle)
         status.stamp = self.get_clock().now().to_msg()
         self._status.publish(status)
         if state != self._told:

@@ -6,7 +6,8 @@ from geometry_msgs.msg import Point32
 from vpcpp_ros import msg
 from vpcpp_ros.action import FlyPlan
 from vpcpp_ros.camera.footprint import Camera
-from vpcpp_ros.flight.outputs import Code, Hold, Report, Result
+from vpcpp_ros.flight.outputs import Code, Hold, Phase, Report, Result
+from vpcpp_ros.nodes.diagnostics import ERROR, OK, WARN, Health
 from vpcpp_ros.nodes.plan_messages import MAP_FRAME
 from vpcpp_ros.world.job import Job
 from vpcpp_ros.world.rotations import (
@@ -20,6 +21,13 @@ from vpcpp_ros.world.rotations import (
 def status_message(report: Report, code: Code, vehicle: int) -> msg.MissionStatus:
     fields = {**report._asdict(), "phase": report.phase.value}
     return msg.MissionStatus(vehicle=vehicle, error_code=int(code), **fields)
+
+
+def health_of(status: msg.MissionStatus, mismatch: str | None) -> Health:
+    troubled = status.error_code or status.stops_missed or status.phase == Phase.YIELDED.value
+    level = ERROR if mismatch or status.error_code == Code.INTERNAL else WARN if troubled else OK
+    values = {name: getattr(status, name) for name in ("stops_done", "stops_missed", "stops_left")}
+    return Health(level, mismatch or f"{status.phase} {status.message}".strip(), values)
 
 
 def result_message(result: Result) -> FlyPlan.Result:

@@ -1,6 +1,8 @@
 """The executor's topics to and from PX4, and the check that both ends speak the same messages."""
 
+import math
 import re
+import time
 from typing import Any
 
 import px4_msgs.msg
@@ -24,6 +26,7 @@ _DEPTHS: dict[type, int] = {
 }
 _NEEDED = (px4.Status, px4.Position)
 _PADDING_BYTES = 4
+_SILENCE_S = 3.0
 _REMEDY = "px4_msgs probably does not match the firmware: build the one of your PX4 release."
 
 
@@ -39,7 +42,7 @@ class Px4Link:
         self.status: px4.Status | None = None
         self._node = node
         self._misfits: dict[type, str] = {}
-        self._heard: set[type] = set()
+        self._first_heard_s: dict[type, float] = {}
         self._polled = _Polled()
         self._subscriptions = {
             kind: node.create_subscription(
@@ -86,7 +89,7 @@ class Px4Link:
 
     def mismatch(self) -> str | None:
         """How PX4's messages differ from the installed ones, if they are known to."""
-        faults = [self._misfits.get(kind) or self._renamed(kind) for kind in _NEEDED]
+        faults = [self._misfits.get(kind) or self._unheard(kind) for kind in _NEEDED]
         found = [fault for fault in faults if fault]
         return f"{'; '.join(found)}. {_REMEDY}" if found else None
 
@@ -99,7 +102,7 @@ class Px4Link:
             except RuntimeError:
                 fault = f"{subscription.topic_name} cannot be decoded"
             else:
-                self._heard.add(kind)
+                self._first_heard_s.setdefault(kind, time.monotonic())
                 self._misfits.pop(kind, None)
                 return message
         else:
@@ -109,14 +112,20 @@ class Px4Link:
         self._misfits[kind] = fault
         return None
 
-    def _renamed(self, kind: type) -> str | None:
-        if kind in self._heard:
+    def _unheard(self, kind: type) -> str | None:
+        if kind in self._first_heard_s:
             return None
         ours = self._subscriptions[kind].topic_name
         family = re.escape(re.sub(r"_v\d+$", "", ours)) + r"(_v\d+)?"
         names = [name for name, _ in self._node.get_topic_names_and_types()]
         sent = [n for n in names if re.fullmatch(family, n) and self._node.count_publishers(n)]
-        return f"PX4 sends {sent[0]}, not {ours}" if sent and ours not in sent else None
+        if sent and ours not in sent:
+            return f"PX4 sends {sent[0]}, not {ours}"
+        # DDS drops a message that is larger than its type allows, before we can see it.
+        others_s = time.monotonic() - min(self._first_heard_s.values(), default=math.inf)
+        if sent and others_s > _SILENCE_S:
+            return f"nothing readable comes on {ours}, though other topics work"
+        return None
 
 
 def _type(kind: type) -> Any:
