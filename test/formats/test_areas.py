@@ -65,6 +65,8 @@ def test_untidy_rings_give_the_same_plot(read, ring):
     [
         ("-76,55", -76.55),
         ("−76.55", -76.55),
+        ("－７６．５５", -76.55),
+        ('="-76.55"', -76.55),
         ("76.55W", -76.55),
         ("76.55° w", -76.55),
         ("76°33′00″ W", -76.55),
@@ -195,6 +197,7 @@ def test_an_area_across_180_degrees_is_one_piece_cut_or_not(read):
         (PLOTS["a.csv"].replace("38.314,", "38.3l4,"), "Line 2 has '38.3l4'"),
         (PLOTS["a.csv"].replace("38.3145", ""), "Line 4"),
         (files.rows("{lat},{lon}").replace("38.314,", "38.3l4,"), "38.3l4"),
+        ("lat,lon\n" + files.rows("{lat},{lon}").replace("38.3145", "#DIV/0!"), "#DIV/0!"),
         ("lat,lon\n" + files.rows("{lat},{lon}").replace(".", ","), "semicolons"),
         (json.dumps({"width": 640}), "not GeoJSON"),
         ("Dear team,\nthe area follows.\n", "not an area in a known format"),

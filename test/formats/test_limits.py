@@ -48,6 +48,7 @@ def test_an_outline_of_100_000_corners_is_read(tmp_path):
         ("<gpx><trk><trkseg>", '<trkpt lat="4" lon="8"/>', "</trkseg></trk></gpx>", "200,000 cor"),
         ("POLYGON((", "8 47,", "8 47))", "200,000 corners"),
         ("lat,lon\n", "47,8\n", "", "200,000 corners"),
+        ("lat,lon\n", "47.12,8.12\n" * 4, "", "200,000 corners"),
         ("[", '{"geometry":null},', "{}]", "50,000 features"),
         ("[", "{},{},{},{},", "{}]", "1,500,000 values"),
         ("[", "[", "", "64 levels"),

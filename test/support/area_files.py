@@ -127,7 +127,7 @@ PLOTS = {
         feature("Polygon", [in_utm(CLOSED)]),
         crs={"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32618"}},
     ),
-    "a.csv": "name,lat,lon,alt\n" + rows("P{n},{lat},{lon},12.5"),
+    "a.csv": "name,lat,lon,alt\n" + rows("#{n},{lat},{lon},12.5") + "Total,153.2,-306.1,50",
     "lon first.csv": "Longitude (deg)\tLatitude (deg)\n" + rows("{lon}\t{lat}"),
     "german.csv": "Suchgebiet 3;;\n;;\nNr;Breite;Länge\n"
     + rows("{n};{lat};{lon}\n;;").replace(".", ","),

@@ -42,7 +42,7 @@ def load_job(
 
 
 def load_area(path: Path, sources: AreaSources = _DEFAULTS) -> tuple[AreaFile, Notices]:
-    return read_area(Path(path), sources, None)
+    return read_area(Path(path), sources)
 
 
 def load_camera(

@@ -148,7 +148,7 @@ def _summary(data: Stored) -> Summary:
         if kind in (str, int):
             values[field.name] = entry.text() if kind is str else entry.whole()
         else:
-            values[field.name] = entry.number(-1e-6)
+            values[field.name] = entry.number(-1)  # A difference may round to just under 0.
     return Summary(**values)
 
 

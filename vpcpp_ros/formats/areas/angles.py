@@ -1,6 +1,7 @@
 """One coordinate as people type it: decimal, or degrees, minutes and seconds."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?", re.IGNORECASE)
@@ -25,9 +26,9 @@ def parse_coordinate(cell: str) -> Coordinate | None:
         return None
     if _PLAIN.fullmatch(cell):
         return Coordinate(float(cell))
-    text = " ".join(cell.replace("Â", "").split()).lstrip("'=").removeprefix('"')
-    plain = text.translate(_LOOKALIKES).removesuffix('"') if cell[:1] == "=" else ""
-    text, typed = plain or text.translate(_LOOKALIKES), text
+    # Spreadsheets keep a number as text by writing '38.3 or ="38.3".
+    typed = " ".join(re.sub(r'^\'|^="(.*)"$', r"\1", cell).replace("Â", "").split())
+    text = unicodedata.normalize("NFKC", typed.translate(_LOOKALIKES))
     if _PLAIN.fullmatch(text):
         return Coordinate(float(text))
     if grouped := _GROUPED.fullmatch(typed):

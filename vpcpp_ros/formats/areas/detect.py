@@ -1,5 +1,6 @@
 """Tell an area file's format from its contents, since extensions are often wrong."""
 
+import contextlib
 import io
 import itertools
 import re
@@ -17,6 +18,7 @@ from vpcpp_ros.formats.areas.kml import read_kml
 from vpcpp_ros.formats.areas.mission import read_mission
 from vpcpp_ros.formats.areas.table import read_table
 from vpcpp_ros.formats.reading import (
+    MAX_FILE_BYTES,
     MAX_VALUES,
     check_size,
     count_values,
@@ -30,6 +32,7 @@ from vpcpp_ros.formats.reading import (
 from vpcpp_ros.formats.xml_tree import parse_xml
 
 MAX_ARCHIVE_FILES = 10_000
+_LARGE_BYTES = 8 * 2**20
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 _IN_ARCHIVES = ((".shp", ".kml"), (".geojson", ".json", ".gpx", ".plan", ".poly", ".wkt", ".csv"))
 _NOT_AREAS = {
@@ -51,6 +54,7 @@ def read_drawings(path: Path) -> list[Drawing]:
         found.sort(key=lambda p: p.stem != path.stem)
         return read_bytes(found[0], AreaError) if found else None
 
+    _check_large_file(path)
     data, suffix = read_bytes(path, AreaError), path.suffix.lower()
     if suffix in _SIDECARS:
         raise AreaError(
@@ -63,6 +67,20 @@ def read_drawings(path: Path) -> list[Drawing]:
     text = _text(data)
     del data
     return [_read_text(text, suffix, Budget())]
+
+
+def _check_large_file(path: Path) -> None:
+    """Count decimal points piece by piece, so that millions of corners are never in memory."""
+    with contextlib.suppress(OSError, ValueError):
+        if not (path.is_file() and _LARGE_BYTES < path.stat().st_size <= MAX_FILE_BYTES):
+            return
+        with path.open("rb") as file:
+            numbers = sum(piece.count(b".") for piece in iter(partial(file.read, 2**20), b""))
+        if numbers > MAX_VALUES:
+            raise LimitError(
+                f"It has about {numbers:,} numbers; the limits are {MAX_CORNERS:,} corners and "
+                f"{MAX_VALUES:,} values. Simplify the outline, or save only a part."
+            )
 
 
 def _text(data: bytes) -> str:

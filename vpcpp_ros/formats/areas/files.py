@@ -37,9 +37,9 @@ class AreaFile:
     memory: Memory = dataclasses.field(default_factory=Memory)
 
 
-def read_area(path: Path, sources: AreaSources, near: LatLon | None) -> tuple[AreaFile, Notices]:
+def read_area(path: Path, sources: AreaSources) -> tuple[AreaFile, Notices]:
     with naming(path):
-        drawing = _read(path, sources, near)
+        drawing = _read(path, sources, None)
         memory = recall(drawing.memory, has_gaps=bool(drawing.features))
         outlined = [feature for feature in _outlined(drawing) if feature.role != OTHER]
         chosen = _in_role(outlined, AREA, FENCE) or outlined

@@ -11,12 +11,13 @@ import numpy as np
 from vpcpp_ros.errors import AreaError
 from vpcpp_ros.formats.areas.angles import Coordinate, parse_coordinate
 from vpcpp_ros.formats.areas.drawing import MAX_CORNERS, Budget, Drawing, nested
-from vpcpp_ros.formats.areas.table_layout import LOOKS_LIKE_DATA, Layout, find_layout
+from vpcpp_ros.formats.areas.table_layout import COMMENT, LOOKS_LIKE_DATA, Layout, find_layout
 from vpcpp_ros.formats.areas.wkt import GEOMETRY, add_wkt, read_wkt, srid_of
 from vpcpp_ros.formats.reading import MAX_VALUES, shown, too_many_values
 from vpcpp_ros.world.arrays import Floats
 
 _GROUP_COLUMNS = ("polygon", "polygon_id", "feature", "area", "shape", "part", "name", "id", "fid")
+_TOTAL = re.compile(r'"?(total|sum|summe):?"?[,;\t|]', re.IGNORECASE)
 _LONGEST_ROW = 10_000
 
 
@@ -56,7 +57,8 @@ def read_table(text: str, suffix: str, budget: Budget) -> Drawing:
 def _rows(numbered: list[tuple[int, str]], layout: Layout, drawing: Drawing) -> list[_Row]:
     rows, passed = [], []
     for number, line in numbered:
-        if line.lstrip().startswith(("#", "//")):
+        if COMMENT.match(line) or _TOTAL.match(line):
+            passed += [number] if LOOKS_LIKE_DATA.search(line) else []
             continue
         cells = layout.split(line)
         texts = ["".join(cells[column : column + 1]) for column in layout.columns]

@@ -21,6 +21,8 @@ _AXIS_NAMES = (
 _HEMISPHERES = re.compile(
     r"([NS][^NSEW]{1,40}?)[\s,;]*([EW][^NSEW]{1,40})|([^NSEW]{1,40}[NS])[\s,;]*([^NSEW]{1,40}[EW])"
 )
+# A row may also begin with a name such as #1, or with a spreadsheet's #DIV/0!.
+COMMENT = re.compile(r"\s*(//|#(?![^\sa-z.,;|]{0,12}[,;\t|]))")
 LOOKS_LIKE_DATA = re.compile(r"\d[.,]\d{3}.{1,40}\d[.,]\d{3}|\d ?°.{1,40}\d ?°")
 
 
@@ -56,9 +58,9 @@ _SPLITS = (*map(_delimited, ";\t|,"), _by_hemisphere, str.split)
 def find_layout(lines: list[str]) -> Layout:
     """`lines` has no blank lines. Titles may come first, but nothing that looks like a corner."""
     for index, line in enumerate(lines[:_MOST_TITLE_LINES]):
-        rows = [row for row in lines[index : index + 200] if not row.lstrip().startswith("#")]
+        rows = [row for row in lines[index : index + 200] if not COMMENT.match(row)]
         layout = _from_header(line, index, lines[index + 1 : index + 4])
-        if not line.lstrip().startswith("#"):
+        if not COMMENT.match(line):
             layout = layout or _from_values(rows, index)
             if layout is None and LOOKS_LIKE_DATA.search(line) and not _is_title(line):
                 raise AreaError(
@@ -128,7 +130,7 @@ def _from_values(lines: list[str], index: int) -> Layout | None:
             if not _has_pair(rows[0], columns) or (split is str.split and _is_title(lines[0])):
                 continue
             whole = (
-                all(re.fullmatch(r"[-+]?\d{0,4}", "".join(row[i : i + 1])) for row in rows)
+                all(re.fullmatch(r"[-+]?\d{0,4}([.,]0)?", "".join(row[i : i + 1])) for row in rows)
                 for i in columns
             )
             if width == 2 or not any(whole):

@@ -104,7 +104,7 @@ def _cautions(plan: Plan, items: int, fenced: bool) -> list[str]:
     if settings.sortie_limit_s is not None:
         cautions.append(
             "PX4 flies a mission more slowly than the plan states, and will not shorten it to keep "
-            "the time limit. Allow a third more time or battery."
+            "the time limit. Allow up to twice the time or battery."
         )
     if settings.vehicles > 1:
         cautions.append(
