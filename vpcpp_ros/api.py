@@ -4,6 +4,7 @@ Keyword settings have the names in docs/settings.md. Every other module is inter
 """
 
 import os
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -78,8 +79,15 @@ def plan(
 
     `progress` gets the fraction done. Both may be called from another thread.
     """
-    watch = Watch(lambda now: progress(now.fraction) if progress else None)
-    return make_plan(job, Watch(watch.report, cancelled or watch.cancelled))
+    left = threading.Event()
+    watch = Watch(
+        lambda now: progress(now.fraction) if progress else None,
+        lambda: left.is_set() or bool(cancelled and cancelled()),
+    )
+    try:
+        return make_plan(job, watch)
+    finally:
+        left.set()  # After Ctrl-C, no thread of the solve may go on.
 
 
 def audit(

@@ -128,6 +128,13 @@ def test_the_first_ctrl_c_asks_and_the_second_aborts():
     assert signal.getsignal(signal.SIGINT) is before
 
 
+def test_termination_aborts_at_once_and_stops_the_other_threads():
+    with console.stop_request("Finishing.") as asked:
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGTERM)
+        assert asked()
+
+
 def test_an_ascii_terminal_still_gets_the_message():
     environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
     done = subprocess.run([*VPCPP, "pläne"], env=environment, capture_output=True, text=True)

@@ -89,15 +89,19 @@ def stop_request(message: str) -> Iterator[Callable[[], bool]]:
         return
 
     def ask(number: int, frame: object) -> None:
-        if asked.is_set():
-            raise KeyboardInterrupt
+        abort = asked.is_set() or number == signal.SIGTERM
+        # Also on an abort, or the process would wait for the work's other threads.
         asked.set()
+        if abort:
+            raise KeyboardInterrupt
         # The signal may have come in the middle of another write to stderr.
         with contextlib.suppress(RuntimeError):
             note(message)
 
-    before = signal.signal(signal.SIGINT, ask)
+    before = {number: signal.signal(number, ask) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield asked.is_set
     finally:
-        signal.signal(signal.SIGINT, before)
+        asked.set()
+        for number, handler in before.items():
+            signal.signal(number, handler)
