@@ -5,6 +5,7 @@ Run it under ROS. It makes two private networks, joined only to each other.
 
 import argparse
 import contextlib
+import importlib.util
 import json
 import os
 import re
@@ -174,17 +175,26 @@ def _fly(station: Station, monitor: Any, listen_s: float, cut_s: float) -> dict[
     }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def searches(name: str, description: str | None) -> list[dict[str, Any]]:
+    """The launch arguments of each search to measure. Without ROS there are none."""
+    if not importlib.util.find_spec("rclpy"):
+        print(f"This needs ROS 2. Run: tools/with-ros python -m benchmark.{name}")
+        return []
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("plans", nargs="*", help="plan files; by default, the bundled example")
-    searches = [{"plan": str(Path(plan).absolute())} for plan in parser.parse_args().plans]
+    return [{"plan": str(Path(plan).absolute())} for plan in parser.parse_args().plans] or [{}]
+
+
+def main() -> None:
+    if not (chosen := searches("link", __doc__)):
+        return
     if not is_possible():
         sys.exit("This needs Linux's unshare, nsenter and ip, and user namespaces.")
     print(
         "| Area | Plan, once | Link in flight | Seen at the cut | On board after | Caught up in |"
     )
     print("|---|---|---|---|---|---|")
-    for search in searches or [{}]:
+    for search in chosen:
         found = trial({**search, "sim_speed_factor": 1}, listen_s=60, cut_s=45)
         print(
             f"| {found['area_m2'] / 1e4:.1f} ha | {found['plan_kb']:.0f} kB "

@@ -1,12 +1,11 @@
 """The share of a core that the monitor uses at 50 Hz, with every display subscribed. Needs ROS."""
 
-import argparse
 import os
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from benchmark.link import Station
+from benchmark.link import Station, searches
 from vpcpp_ros.nodes.launching.layouts import flight_layout
 from vpcpp_ros.nodes.launching.processes import started
 
@@ -35,11 +34,10 @@ def _row(search: dict[str, Any]) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("plans", nargs="*", help="plan files; by default, the bundled example")
-    searches = [{"plan": str(Path(plan).absolute())} for plan in parser.parse_args().plans]
+    if not (chosen := searches("monitor", __doc__)):
+        return
     print("| Area | Poses a second | Share of a core |\n|---|---|---|")
-    for search in searches or [{}]:
+    for search in chosen:
         print(_row(search))
 
 

@@ -179,9 +179,9 @@
 
     # ---- Executor ----
     # A hold starts within this distance of its stop. From 0.05 to 10.
-    arrive_m: 0.4
+    arrive_m: 0.6
     # A hold starts within this angle of its heading. From 0.2 to 45.
-    arrive_deg: 2.0
+    arrive_deg: 3.0
     # A stop is missed when no lasting hold has started this long after arriving. From 1 to 600.
     settle_timeout_s: 15.0
     # A position this old is stale. From 0.1 to 10.

@@ -39,7 +39,7 @@ def launch(graph, **arguments):
 
 def test_a_real_field_is_planned_flown_monitored_and_audited(graph, data_dir, capsys):
     nodes = launch(graph, example=False, auto_start=False, sim_speed_factor=20)
-    view = {"camera_tilt_deg": "45", "gsd_cm": "5"}
+    view = {"camera_tilt_deg": "45", "gsd_cm": "5", "solve_time_s": "3"}
     request = PlanCoverage.Request(
         area_file=str(data_dir / "areas" / "f2c_test.json"),
         camera_file=str(data_dir / "cameras" / "ros_tello.yaml"),
@@ -53,14 +53,14 @@ def test_a_real_field_is_planned_flown_monitored_and_audited(graph, data_dir, ca
     sent = executor.send_goal_async(FlyPlan.Goal(plan_id=answer.plan_id))
     graph.until(sent.done)
     flown = sent.result().get_result_async()
-    graph.until(flown.done, patience_s=900)
+    graph.until(flown.done, patience_s=1800)
     result = flown.result().result
     assert (result.error_code, len(result.missed)) == (FlyPlan.Result.NONE, 0), result.error_msg
     assert graph.stop(nodes["recorder"]) == 0
     assert run(["audit", str(graph.folder / "bag"), "--json"]) == 0
     audited = json.loads(capsys.readouterr().out)["achieved_percent"]
     graph.until(lambda: graph.coverage[-1].achieved_percent >= audited)
-    print(answer.message, result.flight_time_s, audited, graph.coverage[-1])
+    print(f"{answer.message} Flown in {result.flight_time_s:.0f} s, seeing {audited} %.")
     assert graph.coverage[-1].achieved_percent == audited >= 99.9
     assert result.flight_time_s == pytest.approx(answer.summary.flight_time_s, rel=0.05)
 

@@ -103,6 +103,7 @@ def test_a_plan_file_tells_how_many_vehicles_fly(tmp_path):
         ({"vehicles": "3", "vehicle_namespaces": "a,b"}, "3 vehicles"),
         ({"vehicles": "2", "vehicle_namespaces": "a,/a"}, "its own"),
         ({"sim": "false", "vehicles": "2", "role": "onboard"}, "vehicle:=0 to 1"),
+        ({"record": str(CONFIG.parent)}, "never overwritten"),
         ({"plan": "missing.json"}, "missing.json"),
         ({"plan": str(CONFIG)}, "not a plan"),
         ({"params_file": str(CONFIG.with_suffix(".rviz"))}, "one section"),

@@ -184,6 +184,8 @@ def test_a_fleet_adds_up_on_the_ground_from_the_monitors_on_board(graph, plan):
     assert both.overlap_m2 > 50
     fly(a, C)
     shows(graph, expected(plan.job, [A, C], [B]))
+    assert graph.call(Trigger, "a/reset_coverage").success
+    shows(graph, expected(plan.job, [B]))
 
 
 def test_diagnostics_name_messages_of_another_release(graph, plan):

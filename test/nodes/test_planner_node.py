@@ -21,6 +21,7 @@ from support.jobs import FRAME, make_job
 from support.ros_graph import open_graph
 from support.searches import CAMERA, plan_of, write_area
 from vpcpp_ros import msg
+from vpcpp_ros.formats.areas.drawing import MAX_CORNERS
 from vpcpp_ros.formats.plan_file import read_plan, write_plan
 from vpcpp_ros.nodes.plan_messages import plan_from_message
 from vpcpp_ros.nodes.px4_topics import from_px4
@@ -153,6 +154,7 @@ def test_a_camera_that_published_once_long_ago_is_found(graph):
 
 
 BOW_TIE = msg.GeoPolygon(corners=[point(0, 0), point(50, 40), point(50, 0), point(0, 40)])
+CROWDED = msg.PriorityRegion(polygon=msg.GeoPolygon(corners=[point(0, 0)] * (MAX_CORNERS // 29)))
 NOWHERE = msg.GeoPolygon(corners=[point(0, 0), point(9, 0), msg.GeoPoint(lat=math.nan)])
 
 
@@ -166,6 +168,7 @@ NOWHERE = msg.GeoPolygon(corners=[point(0, 0), point(9, 0), msg.GeoPoint(lat=mat
         ({"area_file": "field.kml"}, "BAD_AREA", "only one"),
         ({"area": [], "area_file": "missing.kml"}, "BAD_AREA", "missing.kml"),
         ({"area": [polygon(shapely.box(0, 0, 9e3, 9e3))]}, "TOO_LARGE", "limit"),
+        ({"priorities": [CROWDED] * 30}, "TOO_LARGE", "corners"),
         ({"keep_out": [BOW_TIE]}, "BAD_AREA", "keep_out"),
         ({"homes": [msg.GeoPoint(lat=math.nan)]}, "BAD_AREA", "nan"),
         ({"homes": [msg.GeoPoint()]}, "BAD_AREA", "km from the area"),

@@ -88,7 +88,7 @@ class CoverageDisplay:
                 footprint = PolygonStamped(header=now)
                 footprint.polygon.points = [Point32(x=x, y=y) for x, y, _ in ring_m[:-1]]
                 sent += _offer(topics.footprint, footprint)
-                drawn += _vehicle_markers(vehicle, place_m, ring_m)
+                drawn += _vehicle_markers(topics.frame, place_m, ring_m)
         if self._transforms and transforms:
             sent += _offer(self._transforms, TFMessage(transforms=transforms))
         return sent + (_offer(self._markers, MarkerArray(markers=drawn)) if drawn else 0)
@@ -127,11 +127,8 @@ def _footprint_ring_m(accumulator: Accumulator, pose: Pose) -> list[tuple[float,
     return [(x, y, 0.2) for x, y in largest.exterior.coords] if largest else []
 
 
-def _vehicle_markers(vehicle: int, place_m: Sequence[float], ring_m: Sequence[Any]) -> list[Marker]:
-    drawn = [
-        markers.marker("vehicle", Marker.SPHERE_LIST, [place_m], markers.ORANGE, 3.0),
-        markers.marker("footprint", Marker.LINE_STRIP, ring_m, markers.GREEN, 0.6),
+def _vehicle_markers(name: str, place_m: Sequence[float], ring_m: Sequence[Any]) -> list[Marker]:
+    return [
+        markers.marker(name, Marker.SPHERE_LIST, [place_m], markers.ORANGE, 3.0),
+        markers.marker(f"{name}/footprint", Marker.LINE_STRIP, ring_m, markers.GREEN, 0.6),
     ]
-    for marker in drawn:
-        marker.id = vehicle
-    return drawn

@@ -161,8 +161,9 @@ class CoverageMonitor(BaseNode):
         accumulator = self._tally.accumulator
         if accumulator is None or not self._tally.settled:
             return
-        if self._reports:
-            self._reports.merge_into(accumulator)
+        if self._reports and not self._reports.merge_into(accumulator):
+            self._tally.begin(accumulator.job, afresh=True)
+            return
         count, figures = self._pose_count(), accumulator.figures
         self._figures_budget.spend(
             (self._plan_id, figures, count), lambda: self._coverage.publish(self._figures())

@@ -31,28 +31,35 @@ class FleetReports:
     def poses(self) -> int:
         return sum(report.poses for report in self._latest.values())
 
-    def merge_into(self, accumulator: Accumulator) -> None:
-        """Add what is new in each report. A new accumulator must be an empty one."""
+    def merge_into(self, accumulator: Accumulator) -> bool:
+        """Add what is new in each report. A new accumulator must be an empty one.
+
+        False means that a vehicle has taken back some ground, as after a reset: start afresh.
+        """
         if accumulator is not self._into:
             self._into, self._merged = accumulator, {}
         for vehicle, report in list(self._latest.items()):
-            if report is not self._merged.get(vehicle):
-                try:
-                    self._merge(accumulator, report, self._merged.get(vehicle))
-                    self._merged[vehicle] = report
-                except InputError as error:
-                    del self._latest[vehicle]
-                    self._node.get_logger().warning(f"Vehicle {vehicle}: {error}")
+            earlier = self._merged.get(vehicle)
+            try:
+                if report is not earlier and not _merge(accumulator, report, earlier):
+                    return False
+                self._merged[vehicle] = report
+            except InputError as error:
+                del self._latest[vehicle]
+                self._node.get_logger().warning(f"Vehicle {vehicle}: {error}")
+        return True
 
     def _keep(self, vehicle: int, report: msg.SeenGround) -> None:
         self._latest[vehicle] = report
 
-    @staticmethod
-    def _merge(into: Accumulator, report: msg.SeenGround, earlier: msg.SeenGround | None) -> None:
-        now = seen_from_message(report)
-        if not into.fits(now):
-            return
-        if earlier is not None and into.fits(before := seen_from_message(earlier)):
-            counted = np.minimum(now.looks, now.grid.take(before.looks, before.grid))
-            now = dataclasses.replace(now, looks=now.looks - counted)
-        into.merge(now)
+
+def _merge(into: Accumulator, report: msg.SeenGround, earlier: msg.SeenGround | None) -> bool:
+    now = seen_from_message(report)
+    if not into.fits(now):
+        return True
+    if earlier is not None and into.fits(before := seen_from_message(earlier)):
+        if np.any(before.grid.take(now.looks, now.grid) < before.looks):
+            return False
+        now = dataclasses.replace(now, looks=now.looks - now.grid.take(before.looks, before.grid))
+    into.merge(now)
+    return True

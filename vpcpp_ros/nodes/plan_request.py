@@ -11,6 +11,7 @@ from shapely import MultiPolygon
 import vpcpp_ros.msg as msg
 from vpcpp_ros.errors import AreaError, CameraError, SettingError
 from vpcpp_ros.formats import job_files
+from vpcpp_ros.formats.areas.drawing import Budget
 from vpcpp_ros.formats.cameras.camera_info import calibration_from_message
 from vpcpp_ros.formats.reading import naming
 from vpcpp_ros.formats.stored_job import MAX_PRIORITY
@@ -36,6 +37,7 @@ class PlanRequest:
     files: JobFiles
     settings: Settings
     sources: Sources
+    output: str
     heard_camera_info: Any = None
     vehicle_origin: LatLon | None = None
 
@@ -56,7 +58,13 @@ class PlanRequest:
         files = JobFiles(
             area=message.area_file or values["area"], camera=message.camera_file or values["camera"]
         )
-        return cls(message, files, group_from(Settings, values), group_from(Sources, values))
+        settings, sources = group_from(Settings, values), group_from(Sources, values)
+        return cls(message, files, settings, sources, values["plan_output"])
+
+    @property
+    def inputs(self) -> list[str]:
+        places = self.sources.keep_out, self.sources.fence, self.sources.priority
+        return [self.files.area, self.files.camera, *places]
 
     @property
     def lacks_camera(self) -> bool:
@@ -116,6 +124,9 @@ class PlanRequest:
             fence = shape if fence is None else polygons_of(fence & shape)
             if fence.is_empty:
                 raise AreaError("fence: It lies outside the planner's own fence. Move or drop it.")
+        with naming("priorities"):
+            rings = _rings([region.polygon for region in self.message.priorities])
+            Budget().expect(sum(len(ring) for polygon in rings for ring in polygon))
         for region in self.message.priorities:
             if not 0 <= region.priority <= MAX_PRIORITY:
                 raise AreaError(f"priorities: {region.priority} is not from 0 to {MAX_PRIORITY:g}.")

@@ -15,6 +15,7 @@ from std_srvs.srv import Trigger
 
 import vpcpp_ros.msg as msg
 from vpcpp_ros import errors
+from vpcpp_ros.cli.outputs import check_outputs
 from vpcpp_ros.flight.autopilot import Position
 from vpcpp_ros.formats.plan_file import read_plan, write_plan
 from vpcpp_ros.formats.px4_messages import from_message
@@ -147,12 +148,17 @@ class Planner(BaseNode):
         )
 
     def _solve(self, request: PlanRequest) -> Plan:
+        output = Path(text).expanduser() if (text := request.output) else None
+        if output:
+            with contextlib.suppress(OSError):
+                output.parent.mkdir(parents=True, exist_ok=True)
+        check_outputs([output], request.inputs)
         job, notices = request.job()
         self.get_logger().info(f"Planning {size(job.area.area_m2)}")
         plan = make_plan(job, Watch(self._show, self._stop.is_set))
         plan = dataclasses.replace(plan, notices=(*notices, *plan.notices))
-        if output := self.get_parameter("plan_output").value:
-            write_plan(plan, Path(str(output)).expanduser())
+        if output:
+            write_plan(plan, output)
         return plan
 
     def _show(self, progress: Progress) -> None:

@@ -62,6 +62,14 @@ class Replay(BaseNode):
             self.executor.create_task(self._replay, values, changes)
 
         timer = every_real(self, 0.01, begin)
+        self._monitor_seen_s = time.monotonic()
+        every_real(self, 1.0, self._watch_monitor)
+
+    def _watch_monitor(self) -> None:
+        if self._monitor.service_is_ready():
+            self._monitor_seen_s = time.monotonic()
+        elif time.monotonic() - self._monitor_seen_s > _MONITOR_WAIT_S:
+            raise VpcppError("No monitor answers. Start coverage_monitor with source:=replay.")
 
     async def _replay(self, values: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
         job, plan, flights = await in_thread(lambda: self._read(values, changes))
@@ -71,7 +79,7 @@ class Replay(BaseNode):
         await self._send(job_json=job_to_json(job), planned_percent=planned_percent)
         began_s = time.monotonic()
         for due_s, batch in _batches(flights, self._settings.rate or math.inf):
-            await until(self, lambda at_s=began_s + due_s: time.monotonic() >= at_s)  # type: ignore[misc]
+            await self._sleep_until(began_s + due_s)
             await self._send(poses=[pose_to_message(*pair) for pair in batch])
         self.get_logger().info(_verdict(await self._send()))
         self.finish()
@@ -89,14 +97,14 @@ class Replay(BaseNode):
             self._warn(warning)
         return job, plan, flights
 
+    async def _sleep_until(self, at_s: float) -> None:
+        await until(self, lambda: time.monotonic() >= at_s)
+
     def _warn(self, text: str) -> None:
         self.get_logger().warning(text)
 
     async def _send(self, **fields: Any) -> msg.Coverage:
-        latest_s = time.monotonic() + _MONITOR_WAIT_S
-        await until(self, lambda: self._monitor.service_is_ready() or time.monotonic() > latest_s)
-        if not self._monitor.service_is_ready():
-            raise VpcppError("No monitor answers. Start coverage_monitor with source:=replay.")
+        await until(self, self._monitor.service_is_ready)
         answer = await self._monitor.call_async(AddPoses.Request(**fields))
         if answer.error:
             raise VpcppError(answer.error)

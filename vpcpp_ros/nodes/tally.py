@@ -98,8 +98,8 @@ class Tally:
         try:
             new = Accumulator(job, level=False)
             new.warm_up()
-        except VpcppError as error:
-            self.error = str(error)
+        except (VpcppError, MemoryError) as error:
+            self.error = str(error) or repr(error)
             self._warn(f"Cannot monitor this search: {error}")
             return
         if old:

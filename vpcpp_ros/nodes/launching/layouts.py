@@ -23,7 +23,7 @@ EXAMPLE = {
     "camera_tilt_deg": 45.0,
     "gsd_cm": 5.0,
 }
-_FLEET_WIDE = ("plan", "revised_plan", "replan")
+_FLEET_WIDE = ("plan", "revised_plan", "replan", "vehicle_markers")
 
 
 def flight_layout(given: Mapping[str, Any]) -> Layout:
@@ -76,6 +76,8 @@ class _Flight:
 
     def ground(self, listeners: int) -> list[NodeSpec]:
         planner = {**self._of(arguments.PLANNER), "plan_listeners": listeners}
+        if folder := self._state_dir(self.root):
+            planner.setdefault("plan_output", str(Path(folder, "plan.json")))
         remaps = {}
         if self._namespaces[0] != self.root:
             remaps["camera_info"] = below(self._namespaces[0], "camera_info")
@@ -92,7 +94,8 @@ class _Flight:
         monitor = self._monitor(here) | {"state_dir": self._state_dir(home)}
         nodes = [self._executor(vehicle, namespace) for vehicle, namespace in self._here.items()]
         nodes.append(NodeSpec("coverage_monitor", home, monitor, self._fleet_wide(home)))
-        if self._values.get("record"):
+        if record := self._values.get("record"):
+            _check_unused(Path(record).expanduser())
             recorder = self._of(arguments.RECORDER) | {
                 "vehicle_namespaces": ",".join(here),
                 "bag_time": "stamp" if self.options.sim else "arrival",
@@ -151,6 +154,12 @@ def _own(table: Mapping[str, Spec], values: Mapping[str, Any]) -> dict[str, Any]
 def _inside(parent: str, name: str) -> str:
     """Even an absolute name stays below the parent, where no real vehicle is."""
     return below(parent, checked_namespace(name).lstrip("/"))
+
+
+def _check_unused(bag: Path) -> None:
+    """Better now than from a recorder that ends while the flight goes on."""
+    if os.path.isfile(bag) or (os.path.isdir(bag) and any(bag.glob("*"))):
+        raise InputError(f"{bag}: it exists, and is never overwritten. Record to a new folder.")
 
 
 def _vehicle_names(values: Mapping[str, Any]) -> list[str]:
