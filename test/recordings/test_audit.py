@@ -13,6 +13,7 @@ from support.bags import px4_messages, standard_row, write_mcap
 from support.flights import ATTITUDE, POSITION, STATUS, Flight
 from support.jobs import FRAME, PINHOLE, make_job
 from vpcpp_ros.cli.main import run
+from vpcpp_ros.coverage.auditor import Auditor
 from vpcpp_ros.errors import RecordingError
 from vpcpp_ros.formats.packed_plan import pack_plan
 from vpcpp_ros.formats.plan_file import plan_to_json, read_plan, write_plan
@@ -284,3 +285,13 @@ def test_a_resync_of_the_clock_is_counted_and_costs_no_coverage(tmp_path, jump_s
     assert result.figures.unique_m2 == 320
     assert "jumping stamp" in result.warnings[0]
     assert "no valid pose" not in " ".join(result.warnings)
+
+
+def test_vehicles_with_one_pose_or_none_do_not_upset_an_audit():
+    auditor = Auditor(JOB.with_settings(dwell_s=0.01))
+    auditor.vehicle(0)
+    auditor.vehicle(1)(Flight().visit(*B).track().pose)
+    sortie(A, seconds=0.04).track(auditor.vehicle(2))
+    result = auditor.finish()
+    assert [len(track.east_m) for track in result.tracks[:2]] == [0, 1]
+    assert (len(result.holds), result.figures.unique_m2) == (1, 320)

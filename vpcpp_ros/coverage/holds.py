@@ -64,7 +64,7 @@ def _mean(poses: Sequence[Pose], frame: LocalFrame) -> Station:
     ).T
     east_m, north_m = frame.to_local(lat, lon)
     facing = np.exp(1j * np.radians(heading_deg - frame.convergence_deg(lon))).mean()
-    means = (float(values.mean()) for values in (east_m, north_m, height_m))
+    means = (float(np.mean(values)) for values in (east_m, north_m, height_m))
     return Station._make((*means, math.degrees(np.angle(facing)) % 360))
 
 

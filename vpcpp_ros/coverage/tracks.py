@@ -42,7 +42,7 @@ class TrackKeeper:
         if self._skipped:
             self._keep(self._skipped)
         times_s, lat, lon, height_m, step_s = np.array(self._points).reshape(-1, 5).T
-        east_m, north_m = (np.asarray(axis) for axis in frame.to_local(lat, lon))
+        east_m, north_m = (np.atleast_1d(axis) for axis in frame.to_local(lat, lon))
         joined = (step_s > 0) & (np.arange(len(step_s)) > 0)
         times_s = np.maximum.accumulate(times_s)
         return Track(self.vehicle, self._name, times_s, east_m, north_m, height_m, joined)
