@@ -199,6 +199,8 @@ def test_an_area_across_180_degrees_is_one_piece_cut_or_not(read):
         (files.rows("{lat},{lon}").replace("38.314,", "38.3l4,"), "38.3l4"),
         ("lat,lon\n" + files.rows("{lat},{lon}").replace("38.3145", "#DIV/0!"), "#DIV/0!"),
         ("lat,lon\n" + files.rows("{lat},{lon}").replace(".", ","), "semicolons"),
+        ("lat,ns,lon,ew\n" + files.rows("{lat},N,{lon},W").replace("-", ""), "their own"),
+        (files.geojson([(8, 47), (8.001, 47), (8.002, 47)]), "encloses no ground"),
         (json.dumps({"width": 640}), "not GeoJSON"),
         ("Dear team,\nthe area follows.\n", "not an area in a known format"),
         (files.zipped({"xl/workbook.xml": "<a/>"}), "as CSV"),

@@ -132,6 +132,7 @@ PLOTS = {
     "german.csv": "Suchgebiet 3;;\n;;\nNr;Breite;Länge\n"
     + rows("{n};{lat};{lon}\n;;").replace(".", ","),
     "quoted commas.csv": "LAT,LON\n" + rows('"{lat}"|"{lon}"').replace(".", ",").replace("|", ","),
+    "titled.csv": "LKP 38.3145, -76.5490\nname,lat,lon\n" + rows("Point ({n}),{lat},{lon}"),
     "no header.csv": rows("{n}, {lat}, {lon}"),
     "dms.csv": "lat,lon\n" + "".join(f"{dms(y, 'NS')},{dms(x, 'EW')}\n" for x, y in CORNERS),
     "radio.txt": "".join(

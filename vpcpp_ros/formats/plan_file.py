@@ -166,7 +166,7 @@ def _check_near(places: Sequence[Stored], job: Job) -> None:
     allowed_m = _STRAY_M + sight_m + s.clearance_m + 2 * s.vehicles * s.separation_m
     points = shapely.points(_local_m(job, [entry.place() for entry in places]))
     distances_m = shapely.distance(hull.convex_hull, points)
-    for index in np.flatnonzero(~(distances_m <= allowed_m)):
+    for index in np.flatnonzero(~(distances_m <= allowed_m)).tolist():
         raise places[index].refusal(f"is {distances_m[index] / 1000:,.1f} km from the area")
 
 

@@ -24,6 +24,7 @@ from vpcpp_ros.world.job import Priority
 
 Notices = tuple[str, ...]
 _OBSTACLE_RADIUS_M = 0.1
+_LEAST_DEG2 = 1e-14
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,9 @@ def read_priorities(path: Path, frame: LocalFrame) -> tuple[tuple[Priority, ...]
 def area_of(features: list[Feature], name: str, frame: LocalFrame | None = None) -> Area:
     polygons = [polygon for feature in features for polygon in polygons_in(feature)]
     check_extent(shapely.get_coordinates(polygons))
+    # Corners along a parallel would enclose a sliver once projected.
+    if shapely.area(shapely.convex_hull(polygons)).sum() < _LEAST_DEG2:
+        raise AreaError("The area encloses no ground. Give three corners not on one line.")
     return Area.from_lonlat(polygons, name, frame)
 
 

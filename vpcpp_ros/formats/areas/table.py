@@ -46,6 +46,7 @@ def read_table(text: str, suffix: str, budget: Budget) -> Drawing:
     if not layout.order and (suffix == ".poly" or "mission planner" in lines[0].lower()):
         drawing.format, drawing.order = "Mission Planner polygon", "latlon"
     rows = _rows(numbered[layout.first_row :], layout, drawing)
+    _refuse_loose_hemispheres(rows)
     pairs = budget.pairs(_in_one_order(rows, drawing))
     for name, start, end in _groups(rows, layout.names):
         feature = budget.feature(name, dict(zip(layout.names, rows[start].cells, strict=False)))
@@ -84,6 +85,18 @@ def _rows(numbered: list[tuple[int, str]], layout: Layout, drawing: Drawing) -> 
         listed = ", ".join(map(str, passed[:5])) + (" and more" if passed[5:] else "")
         drawing.notices.append(f"Passed over lines that hold no corner: {listed}.")
     return rows
+
+
+def _refuse_loose_hemispheres(rows: list[_Row]) -> None:
+    """A column of S or W that went unread would mirror the area."""
+    letters = [{cell.upper() for cell in row.cells} for row in rows]
+    if all(found & {"N", "S"} and found & {"E", "W"} for found in letters) and any(
+        found & {"S", "W"} for found in letters
+    ):
+        raise AreaError(
+            "The letters N, S, E and W stand in columns of their own. "
+            "Put each with its number, as in 76.55W, or use minus signs."
+        )
 
 
 def _in_one_order(rows: list[_Row], drawing: Drawing) -> list[tuple[float, float]]:

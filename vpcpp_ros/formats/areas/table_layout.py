@@ -56,19 +56,23 @@ _SPLITS = (*map(_delimited, ";\t|,"), _by_hemisphere, str.split)
 
 
 def find_layout(lines: list[str]) -> Layout:
-    """`lines` has no blank lines. Titles may come first, but nothing that looks like a corner."""
-    for index, line in enumerate(lines[:_MOST_TITLE_LINES]):
+    """`lines` has no blank lines. Titles may come first; a corner is never taken for one."""
+    top = list(enumerate(lines[:_MOST_TITLE_LINES]))
+    for index, line in top:
+        if layout := _from_header(line, index, lines[index + 1 : index + 4]):
+            above = [i for i in range(index) if _has_pair(layout.split(lines[i]), layout.columns)]
+            return dataclasses.replace(layout, first_row=min(above, default=index + 1))
+    for index, line in top:
+        if COMMENT.match(line):
+            continue
         rows = [row for row in lines[index : index + 200] if not COMMENT.match(row)]
-        layout = _from_header(line, index, lines[index + 1 : index + 4])
-        if not COMMENT.match(line):
-            layout = layout or _from_values(rows, index)
-            if layout is None and LOOKS_LIKE_DATA.search(line) and not _is_title(line):
-                raise AreaError(
-                    f"Cannot tell the coordinates in the line {line.strip()[:60]!r}. "
-                    "Put a header with lat and lon above the corners, and one corner on each line."
-                )
-        if layout:
-            return layout if layout.names else _with_mistyped_rows(layout, lines)
+        if layout := _from_values(rows, index):
+            return _with_mistyped_rows(layout, lines)
+        if LOOKS_LIKE_DATA.search(line) and not _is_title(line):
+            raise AreaError(
+                f"Cannot tell the coordinates in the line {line.strip()[:60]!r}. Put a header "
+                "with lat and lon above the corners, and one corner on each line."
+            )
     raise AreaError(
         "It is not an area in a known format. Give GeoJSON, KML, KMZ, a shapefile, a "
         "QGroundControl .plan, GPX, a .poly, WKT, or CSV with columns lat and lon."
@@ -105,7 +109,7 @@ def _from_header(line: str, index: int, following: list[str]) -> Layout | None:
 
 
 def _check_single(lat_names: list[str]) -> None:
-    if any(re.search(r"min|sec|hem|dir|ref", name) for name in lat_names[1:]):
+    if any(re.search(r"min|sec", name) for name in lat_names[1:]):
         raise AreaError(
             f"The latitude is spread over the columns {', '.join(lat_names)[:80]!r}. "
             "Put each coordinate in one column."

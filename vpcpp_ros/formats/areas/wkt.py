@@ -10,7 +10,7 @@ from vpcpp_ros.formats.reading import MAX_DEPTH, shown, too_deep
 
 GEOMETRY = re.compile(
     r"\b((?:MULTI)?(?:POLYGON|LINESTRING|POINT)|LINEARRING)\s{0,9}(?:ZM|Z|M)?\s{0,99}"
-    r"(?=\([\s(]{0,999}[-+.\d])",
+    r"(?=\([\s(]{0,999}[-+.\d][^\s()]{0,99}\s)",
     re.IGNORECASE,
 )
 _CURVED = re.compile(r"CIRCULARSTRING|COMPOUNDCURVE|CURVEPOLYGON|MULTISURFACE", re.IGNORECASE)
