@@ -214,3 +214,13 @@ def test_a_change_is_taken_during_a_pause():
     flight.until(lambda: flight.crew.liaison.standing.replans)
     assert flight.mission.resume(flight.crew.sim.time_s).accepted
     assert flight.until().percent >= 99.8
+
+
+def test_a_change_that_comes_too_late_is_said_so_and_a_pause_mends_it():
+    flight = Flight(plan_for(), "0").until_stop(plan_for().summary.stops)
+    flight.change(Change.ADD, shapely.box(-30, 0, 0, 20)).until(lambda: flight.warnings)
+    assert "not in the route" in flight.warnings
+    flight.mission.pause(flight.crew.sim.time_s)
+    flight.until(lambda: flight.crew.liaison.standing.replans)
+    flight.mission.resume(flight.crew.sim.time_s)
+    assert flight.until().percent >= 99.8

@@ -13,7 +13,7 @@ from vpcpp_ros.flight.autopilot import Telemetry
 from vpcpp_ros.flight.mission import Mission
 from vpcpp_ros.flight.outputs import Notice, Output, Phase
 from vpcpp_ros.flight.progress import Progress
-from vpcpp_ros.flight.replanning.liaison import Liaison, Standing
+from vpcpp_ros.flight.replanning.liaison import TOO_LATE, Liaison, Standing, is_homeward
 from vpcpp_ros.flight.replanning.readings import GimbalAttitude, Reading
 from vpcpp_ros.flight.replanning.replanner import Replanner
 from vpcpp_ros.nodes import qos
@@ -23,8 +23,6 @@ from vpcpp_ros.nodes.px4_topics import from_px4
 from vpcpp_ros.nodes.replan_client import ReplanClient
 from vpcpp_ros.settings.replan import ReplanSettings
 from vpcpp_ros.world.plan import Plan
-
-_PAST_THE_STOPS = (Phase.RETURNING, Phase.LANDING)
 
 
 class ReplanLink:
@@ -124,10 +122,7 @@ class ReplanLink:
             return self._off
         if mission is None or mission.phase is Phase.FINISHED:
             return "No mission is running. Plan the ground as a search of its own."
-        last_sortie = mission.progress.sortie >= len(mission.plan.sorties_of(mission.vehicle)) - 1
-        if last_sortie and mission.phase in _PAST_THE_STOPS:
-            return "The vehicle is on its way home. Plan the ground as a search of its own."
-        return None
+        return TOO_LATE if is_homeward(mission) else None
 
     def _hear_gimbal(self, message: Any) -> None:
         w, x, y, z = map(float, message.q)

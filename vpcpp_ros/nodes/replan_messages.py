@@ -1,5 +1,6 @@
 """Replanning's questions and answers as the `Replan` service carries them."""
 
+import dataclasses
 import math
 import zlib
 from collections.abc import Iterable
@@ -77,6 +78,7 @@ def situation_from_request(job: Job, request: Replan.Request) -> Situation:
 def revision_to_response(revision: Revision) -> Replan.Response:
     return Replan.Response(
         waypoints=[waypoint_to_message(waypoint) for waypoint in revision.waypoints],
+        values_m2=[float(waypoint.value_m2) for waypoint in revision.waypoints],
         flight_time_s=float(revision.flight_time_s),
         unseen_m2=float(revision.unseen_m2),
     )
@@ -84,7 +86,11 @@ def revision_to_response(revision: Revision) -> Replan.Response:
 
 def revision_from_response(job: Job, response: Replan.Response) -> Revision:
     waypoints = _waypoints(job, response.waypoints)
-    return Revision(waypoints, response.flight_time_s, response.unseen_m2)
+    if len(response.values_m2) != len(waypoints):
+        raise InputError("The planner's answer lacks the values of its stops.")
+    pairs = zip(waypoints, response.values_m2, strict=True)
+    valued = tuple(dataclasses.replace(waypoint, value_m2=value) for waypoint, value in pairs)
+    return Revision(valued, response.flight_time_s, response.unseen_m2)
 
 
 def _waypoints(job: Job, messages: Iterable[msg.Waypoint]) -> tuple[Waypoint, ...]:

@@ -21,6 +21,7 @@ Steps = Generator[None, None, T]
 Solver = Callable[[Plan, Situation], "Future[Revision]"]
 ANSWER_S = 2.0
 """The least time allowed for an answer."""
+TOO_LATE = "The vehicle is on its way home; it can be replanned only while it is paused."
 _SLACK_S = 0.1
 # A review comes as late as the answer allows, so that it knows most about the present hold.
 _WINDOW_S = 0.5
@@ -41,6 +42,13 @@ class Standing(NamedTuple):
     expected_unseen_m2: float = 0.0
 
 
+def is_homeward(mission: Mission) -> bool:
+    """Whether the vehicle has left the last stop of its last sortie."""
+    if mission.phase not in (Phase.RETURNING, Phase.LANDING):
+        return False
+    return mission.progress.sortie >= len(mission.plan.sorties_of(mission.vehicle)) - 1
+
+
 class Liaison:
     """Tick it after the mission. Only the worker touches the replanner."""
 
@@ -58,11 +66,13 @@ class Liaison:
         self._now_s = self._wake_s = -math.inf
         self._answer_s = ANSWER_S
         self._reviewed: int | None = None
+        self._unrouted: Job | None = None
+        """A changed job that the route does not yet follow."""
 
     def change_job(self, job: Job) -> None:
         self._hand_over()
         self._do(self._replanner.change_job, job)
-        self._reviewed = None
+        self._reviewed, self._unrouted, self._wake_s = None, job, -math.inf
 
     def tick(self, mission: Mission, readings: Iterable[Reading], now_s: float) -> list[Notice]:
         """`readings` are all that the mission got since the last tick, and the gimbal's."""
@@ -79,6 +89,9 @@ class Liaison:
                 next(self._round)
             except StopIteration:
                 self._round = None
+        if self._unrouted and is_homeward(mission):
+            self._unrouted = None
+            self._notices.append(Notice(f"The job's change is not in the route. {TOO_LATE}", True))
         notices, self._notices = self._notices, []
         return notices
 
@@ -112,7 +125,7 @@ class Liaison:
             self._wake_s = self._now_s + _PAUSED_REVIEW_S
             return rest
         early_s = rest.leaves_s - self._now_s - lead_s
-        if early_s > _WINDOW_S:
+        if early_s > _WINDOW_S and self._unrouted is None:
             self._wake_s = self._now_s + min(1.0, early_s - 0.8 * _WINDOW_S)
             return None
         fresh, self._reviewed = rest.ticket != self._reviewed, rest.ticket
@@ -156,6 +169,8 @@ class Liaison:
         reply = mission.offer(rest.ticket, proposal.waypoints, self._now_s, proposal.router)
         if not reply.accepted:
             raise VpcppError(f"The revision was refused. {reply.reason}")
+        if request.plan.job is self._unrouted:
+            self._unrouted = None
         yield from self._ask(self._replanner.note_taken, request, proposal)
         self._update(replans=self.standing.replans + 1)
         lean_deg = request.situation.lean.angle_deg
