@@ -2,6 +2,7 @@
 
 import pytest
 
+from vpcpp_ros.flight.guidance import LONGEST_STEP_S
 from vpcpp_ros.sim.pacing import Pacer
 
 STEP_S = 0.04
@@ -21,6 +22,10 @@ def run(real_seconds, answers):
 
 def test_beside_a_quick_executor_it_runs_at_the_set_speed():
     assert run(5, lambda ms: True)[0] == pytest.approx(50, rel=0.01)
+
+
+def test_a_slow_executor_gets_no_longer_step_than_its_mission_can_count():
+    assert run(5, lambda ms: ms % 50 == 0)[1] <= LONGEST_STEP_S
 
 
 def test_an_executor_that_stalls_for_a_second_never_looks_dead():

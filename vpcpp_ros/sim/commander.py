@@ -1,4 +1,4 @@
-"""PX4's rules for modes, arming and failsafes, at their default parameters."""
+"""PX4's rules for modes, arming and failsafes, with Return as the answer to a lost heartbeat."""
 
 import math
 
