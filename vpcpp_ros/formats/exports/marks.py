@@ -9,7 +9,10 @@ from shapely.geometry.base import BaseGeometry
 from vpcpp_ros.camera.outlook import Outlook
 from vpcpp_ros.formats.geo_shapes import lonlat_polygons
 from vpcpp_ros.formats.reading import printable
+from vpcpp_ros.world.area import polygons_of
 from vpcpp_ros.world.plan import Plan, Sortie
+
+_TERRITORY_RIM_M = 50.0
 
 
 class Mark(NamedTuple):
@@ -35,9 +38,12 @@ def ground_marks(plan: Plan) -> Iterator[Mark]:
     for priority in job.priorities:
         facts = {"priority": priority.weight}
         shapes.append(("priority", f"priority {priority.weight:g}", priority.shape, facts))
+    # Territories reach for kilometres, and a viewer would zoom out to show them whole.
+    nearby = job.area.shape.envelope.buffer(_TERRITORY_RIM_M, join_style="mitre")
     for territory in plan.territories:
         name = f"territory of vehicle {territory.vehicle}"
-        shapes.append(("territory", name, territory.region, {"vehicle": territory.vehicle}))
+        region = polygons_of(territory.region.intersection(nearby))
+        shapes.append(("territory", name, region, {"vehicle": territory.vehicle}))
     for role, name, shape, facts in shapes:
         if shape is not None and not shape.is_empty:
             yield Mark(role, name, lonlat_polygons(shape, job.frame), facts)
