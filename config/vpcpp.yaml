@@ -119,7 +119,7 @@
     # Rate of descent just above the ground. From 0.2 to 3.
     land_speed_m_s: 0.7
     # Time allowed at each stop to settle before its hold. From 0 to 30.
-    settle_s: 0.6
+    settle_s: 0.75
     # Largest sudden change of velocity at a detour's corner; it sets the speed there. From 0.1 to
     # 3.
     corner_step_m_s: 1.0

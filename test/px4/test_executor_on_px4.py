@@ -147,7 +147,7 @@ def test_a_killed_executor_leaves_px4_in_charge_and_can_go_on(start_px4, operato
 
 def test_a_second_vehicle_flies_while_the_first_stays_disarmed(start_px4, operator):
     first = start_px4(FRAME.place(-15, 0))
-    second = start_px4(namespace="other", MNT_MODE_IN=4)
+    second = start_px4(namespace="other", MNT_MODE_IN=4, MNT_RANGE_PITCH=180)
     assert second.system_id not in (1, first.system_id)
     bystander = px4_statuses(operator)
     with Operator("other") as other:
@@ -157,7 +157,7 @@ def test_a_second_vehicle_flies_while_the_first_stays_disarmed(start_px4, operat
         other.reach("holding")
         pointing = second.shell("listener", "gimbal_device_attitude_status", "-n", "1")
         assert other.outcome(goal).error_code == FlyPlan.Result.NONE
-    assert "Pitch: -60.0" in pointing
+    assert "Pitch: -60.0" in pointing, pointing
     operator.wait(lambda: bystander)
     assert "Armed" not in first.console and "Armed" in second.console
 

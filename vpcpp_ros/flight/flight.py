@@ -14,12 +14,13 @@ from vpcpp_ros.flight.touchdown import Touchdown
 from vpcpp_ros.flight.track import Track
 from vpcpp_ros.flight.vehicle import Vehicle
 from vpcpp_ros.settings.flight import FlightSettings
-from vpcpp_ros.world.timing import SLOW_LANDING_HEIGHT_M, SPOOL_UP_S
+from vpcpp_ros.world.timing import SPOOL_UP_S
 
 NO_TIME = "there was no time left"
 # A setpoint this far up starts PX4's thrust ramp, and the climb starts when that can follow.
 _LIFT_M = 0.3
 _TURN_ABOVE_M = 2.0
+_HEIGHT_FREE_BELOW_M = 3.0
 _MOST_DROPS_A_TICK = 5
 _EDITIONS = itertools.count(1)
 
@@ -180,7 +181,7 @@ class Flight:
         if self.touchdown:
             self._commands += self.touchdown.step(now_s)
             return
-        low = self.guidance.track.position_m[2] <= SLOW_LANDING_HEIGHT_M - _LIFT_M
+        low = self.guidance.track.position_m[2] <= _HEIGHT_FREE_BELOW_M
         if low and self.guidance.sinking_m_s > 0.9 * self.job.land_speed_m_s:
             self.touchdown = Touchdown(self.vehicle, self.job.land_speed_m_s)
 

@@ -14,7 +14,7 @@ _BREAK_FACTOR = 2.0
 """A hold goes on until an error is this many times what it may start with."""
 _LEVELLING_S = 0.4
 """The vehicle is slow before it has stopped leaning back to brake."""
-_SPARE_DWELL = 1.5
+_SPARE_DWELL = 1.25
 
 
 class Change(Enum):

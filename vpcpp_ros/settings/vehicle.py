@@ -20,7 +20,10 @@ class VehicleSettings(Group):
         0.7, "Rate of descent just above the ground.", flag="--land-speed", within=(0.2, 3)
     )
     settle_s: float = setting(
-        0.6, "Time allowed at each stop to settle before its hold.", flag="--settle", within=(0, 30)
+        0.75,
+        "Time allowed at each stop to settle before its hold.",
+        flag="--settle",
+        within=(0, 30),
     )
     corner_step_m_s: float = setting(
         1.0,

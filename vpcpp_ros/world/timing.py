@@ -14,7 +14,7 @@ from vpcpp_ros.world.wind import Wind
 SPOOL_UP_S = 3.0
 VERTICAL_ACCELERATION_M_S2 = 2.0
 SLOW_LANDING_HEIGHT_M = 5.0
-TOUCHDOWN_MARGIN_S = 2.0
+TOUCHDOWN_MARGIN_S = 3.0
 """The executor aims to land this long before a time limit."""
 _LEAST_GROUND_SPEED_M_S = 0.5
 
