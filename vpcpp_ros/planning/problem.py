@@ -31,6 +31,10 @@ class Solution:
     """Wanted cells that no permitted stop sees."""
     optimality_gap_percent: float | None = None
 
+    @property
+    def stops(self) -> Tour:
+        return list(itertools.chain(*self.tours))
+
 
 @dataclass(frozen=True)
 class Problem:

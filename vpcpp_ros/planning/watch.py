@@ -47,3 +47,7 @@ class Deadline:
     def share(self, fraction: float) -> "Deadline":
         """A deadline for a fraction of the time that is left."""
         return Deadline(None if self.allowed_s is None else self.left_s * fraction)
+
+    def setting_s(self, fraction: float) -> float | None:
+        """A fraction of the time that is left, as a value for `solve_time_s`."""
+        return None if self.allowed_s is None else max(0.01, self.left_s * fraction)

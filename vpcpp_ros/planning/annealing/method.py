@@ -76,18 +76,17 @@ class Search:
     def _see_all(self, field: Field, share: float) -> Result:
         spare_cells = self.spare_m2 / field.grid.cell_m2
         batteries = self.problem.settings.battery_s is not None
-        if self.problem.warm:
-            start = Start(
-                field, [field.looks(self.problem.warm)], heat=0.6, spare_cells=spare_cells
-            )
-        else:
-            start = Start(field, spare_cells=spare_cells)
+        start = Start(field, spare_cells=spare_cells)
         if heights_m := self._other_heights_m():
             runs: list[Run] = [functools.partial(cover, start)]
             runs += [functools.partial(self._cover_from, height_m) for height_m in heights_m]
             raced = self._best_of(runs, 0.2 * share)
             start, share = Start(raced.field, raced.looks), 0.8 * share
-        best = self._best_of(self._pair(cover, start), share * (0.3 if batteries else 1))
+        runs = self._pair(cover, start)
+        if self.problem.warm:
+            warm = dataclasses.replace(start, looks=[field.looks(self.problem.warm)], heat=0.7)
+            runs[0] = functools.partial(cover, warm)
+        best = self._best_of(runs, share * (0.3 if batteries else 1))
         return self._on_batteries(best, 0.7 * share) if batteries else best
 
     def _cover_from(self, height_m: float, pace: Pace, seed: int) -> Result:

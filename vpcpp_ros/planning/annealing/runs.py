@@ -29,15 +29,15 @@ _SPARE_PRICE = 12.0
 class Recipe(NamedTuple):
     """Pairs are values at the start and the end of a run."""
 
-    temperature_s: tuple[float, float] = (0.55, 0.06)
-    floor_stops: tuple[float, float] = (4.0, 4.2)
+    temperature_s: tuple[float, float] = (0.8, 0.06)
+    floor_stops: tuple[float, float] = (4.2, 3.2)
     """What leaving a footprint's worth of ground unseen costs before any weights, in stops."""
     weight_s: float = 0.25
     """The price of a unit of weight, times the side of a footprint in cells."""
     raises: float = 1500
-    fades: float = 16
+    fades: float = 11
     hinge: tuple[float, float] = (0.5, 4.0)
-    fill_temperature_s: tuple[float, float] = (0.6, 0.03)
+    fill_temperature_s: tuple[float, float] = (0.6, 0.06)
     fill_hinge: float = 0.5
     mix: Mix = Mix()
 

@@ -49,13 +49,13 @@ class Mix(NamedTuple):
     """What a visit to a stop tries. Each visit refines it; the shares are of visits."""
 
     refine_tries: int = 6
-    reseat_share: float = 0.15
-    relink_share: float = 0.05
-    shift_share: float = 0.05
+    reseat_share: float = 0.1
+    relink_share: float = 0.1
+    shift_share: float = 0.035
     sprout_share: float = 0.04
-    reseat_tries: int = 3
-    reseat_steps: int = 4
-    sprout_steps: int = 12
+    reseat_tries: int = 4
+    reseat_steps: int = 3
+    sprout_steps: int = 8
 
 
 @bare

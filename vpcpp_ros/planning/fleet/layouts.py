@@ -3,12 +3,15 @@
 import itertools
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
 from scipy.optimize import linear_sum_assignment
-from shapely import Polygon
+from shapely import MultiPolygon, Polygon
+from shapely.geometry.base import BaseGeometry
 
+from vpcpp_ros.world.area import polygons_of
 from vpcpp_ros.world.arrays import Floats, Ints
 
 _WIDEST_SEAM_RAD = math.radians(65)
@@ -24,7 +27,7 @@ class Layout(ABC):
         self.far_m = 3 * float(np.abs(np.vstack([points_m, homes_m]) - self.middle_m).max()) + 2000
 
     @abstractmethod
-    def cut(self, shares: Floats) -> tuple[Floats, list[Polygon]]:
+    def cut(self, shares: Floats) -> tuple[Floats, Sequence[BaseGeometry]]:
         """Each vehicle's take-off spot and its cell."""
 
     def _toward_ground(self) -> Floats:
@@ -41,7 +44,7 @@ class Layout(ABC):
 class Fan(Layout):
     """Wedges that start between the spots, so that each vehicle takes off in its own cell."""
 
-    def cut(self, shares: Floats) -> tuple[Floats, list[Polygon]]:
+    def cut(self, shares: Floats) -> tuple[Floats, Sequence[BaseGeometry]]:
         count = len(shares)
         if len(self.homes_m) == 1:
             ahead = self._toward_ground()
@@ -89,7 +92,7 @@ class Blocks(Layout):
 
     _owners: Ints | None = None
 
-    def cut(self, shares: Floats) -> tuple[Floats, list[Polygon]]:
+    def cut(self, shares: Floats) -> tuple[Floats, Sequence[BaseGeometry]]:
         count = len(shares)
         spots_m = self.homes_m
         if len(spots_m) == 1:
@@ -134,6 +137,27 @@ class Blocks(Layout):
 
         plane = shapely.box(*(self.middle_m - self.far_m), *(self.middle_m + self.far_m))
         return parts(plane, np.arange(len(self.points_m)), 0, len(shares))
+
+
+def mended(cells: Sequence[BaseGeometry], area: MultiPolygon, gap_m: float) -> list[BaseGeometry]:
+    """Where a cell holds separate pieces of one part of the area, give the smaller to neighbours.
+
+    A vehicle could otherwise get from one piece to the other only by leaving the area.
+    """
+    cells = list(cells)
+    for part, vehicle in itertools.product(area.geoms, range(len(cells))):
+        pieces = sorted(polygons_of(cells[vehicle] & part).geoms, key=lambda piece: -piece.area)
+        for piece in pieces[1:]:
+            rim = piece.buffer(0.1) & part
+            borders = [0 if v == vehicle else (rim & cell).area for v, cell in enumerate(cells)]
+            if max(borders) > 0:
+                gift = (
+                    piece.buffer(gap_m) - pieces[0].buffer(piece.distance(pieces[0]) / 2)
+                ) & cells[vehicle]
+                taker = borders.index(max(borders))
+                cells[vehicle] -= gift
+                cells[taker] |= gift.buffer(1e-3, join_style="mitre")
+    return cells
 
 
 def _unit(vector: Floats) -> Floats:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from shapely import LineString, MultiPolygon, Point, Polygon
+from shapely import LineString, MultiPolygon, Point
 from shapely.geometry.base import BaseGeometry
 
 from vpcpp_ros.errors import AreaError, InfeasibleError
@@ -19,6 +19,7 @@ from vpcpp_ros.world.plan import Station, Territory, Waypoint
 _HOVER_SHARE = 1 / 3
 # A detour this long takes as much time as climbing to the next level and back.
 _LEVEL_WORTH_M = 60.0
+_LANE_HALF_WIDTH_M = 0.3
 
 
 def gap_m(job: Job) -> float:
@@ -39,24 +40,60 @@ def check_spots(job: Job, spots_m: Sequence[Place]) -> None:
 
 
 def territories(
-    job: Job, spots_m: Sequence[Place], cells: Sequence[Polygon], height_m: float
+    job: Job,
+    spots_m: Sequence[Place],
+    cells: Sequence[BaseGeometry],
+    height_m: float,
+    overhead_lanes: bool,
 ) -> list[Territory]:
-    """A region is a cell, less a margin and the others' spots. A spot outside it gets a transit."""
-    gap, free = gap_m(job), permitted(job)
+    """A region is a cell, less a margin and the others' spots.
+
+    A spot outside its region is joined to it by a lane: over the other regions, or cut out of them.
+    """
+    gap = gap_m(job)
     closest_m = min(math.dist(a, b) for a, b in itertools.combinations(spots_m, 2))
     columns = [_around(Point(spot), min(gap, closest_m - 0.15)) for spot in spots_m]
-    regions, gates_m = [], {}
-    for vehicle, (cell, spot_m) in enumerate(zip(cells, spots_m, strict=True)):
-        region = polygons_of(cell.buffer(-gap / 2) - _others(columns, vehicle))
+    regions = [polygons_of(c.buffer(-gap / 2) - _others(columns, v)) for v, c in enumerate(cells)]
+    gates_m = _gates_m(job, spots_m, regions)
+    if overhead_lanes:
+        transits = _transits(job, spots_m, gates_m, columns, height_m)
+        return [Territory(v, region, transits.get(v, ())) for v, region in enumerate(regions)]
+    barred: list[BaseGeometry] = []
+    for vehicle, gate_m in gates_m.items():
+        others = _others(columns, vehicle).buffer(_LANE_HALF_WIDTH_M)
+        lane = _lane(job, spots_m[vehicle], gate_m, shapely.union_all([others, *barred]))
+        if lane is None:
+            raise _crowded(job, f"vehicle {vehicle} has no lane to its region")
+        barred.append(_around(lane, gap + 2 * _LANE_HALF_WIDTH_M))
+        regions = [
+            polygons_of(
+                region | lane.buffer(_LANE_HALF_WIDTH_M)
+                if v == vehicle
+                else region - _around(lane, gap + _LANE_HALF_WIDTH_M)
+            )
+            for v, region in enumerate(regions)
+        ]
+    if _gates_m(job, spots_m, regions):
+        raise _crowded(job, "the lanes cut a region off")
+    return [Territory(v, region) for v, region in enumerate(regions)]
+
+
+def _gates_m(
+    job: Job, spots_m: Sequence[Place], regions: Sequence[MultiPolygon]
+) -> dict[int, Place]:
+    """For each vehicle whose spot is apart from its ground, the nearest of that ground; nearest first."""
+    free, gates_m = permitted(job), {}
+    for vehicle, (region, spot_m) in enumerate(zip(regions, spots_m, strict=True)):
         ground = region & free & job.area.shape
         if ground.area == 0:
             raise _crowded(job, "there is no room for a region each")
         main = max(polygons_of(region & free).geoms, key=lambda part: (part & ground).area)
-        if not (region.contains(Point(spot_m)) and main.distance(Point(spot_m)) < gap / 2):
+        spot = Point(spot_m)
+        if not (
+            region.contains(spot) and main.distance(spot) < 2 * job.settings.tracking_error_m + 0.1
+        ):
             gates_m[vehicle] = nearest_within(polygons_of(main & ground), spot_m)
-        regions.append(region)
-    transits = _transits(job, spots_m, gates_m, columns, height_m)
-    return [Territory(v, region, transits.get(v, ())) for v, region in enumerate(regions)]
+    return dict(sorted(gates_m.items(), key=lambda item: math.dist(spots_m[item[0]], item[1])))
 
 
 def _transits(
@@ -72,8 +109,8 @@ def _transits(
     levels_m = np.arange(height_m + rise_m, job.settings.max_altitude_m + 1e-6, rise_m).tolist()
     taken: dict[float, list[BaseGeometry]] = {level_m: [] for level_m in levels_m}
     transits = {}
-    for vehicle in sorted(gates_m, key=lambda v: math.dist(spots_m[v], gates_m[v])):
-        spot_m, gate_m = spots_m[vehicle], gates_m[vehicle]
+    for vehicle, gate_m in gates_m.items():
+        spot_m = spots_m[vehicle]
         gates = [_around(Point(g), gap - 0.15) for v, g in gates_m.items() if v != vehicle]
         climbs = shapely.union_all([_others(columns, vehicle), *gates])
         options = []
