@@ -22,6 +22,8 @@ class Airframe:
     def __init__(self, heading_rad: float, drag_per_s: float, endurance_s: float) -> None:
         self._state = dynamics.resting_state(heading_rad)
         self._demand = np.zeros(dynamics.DEMAND_SIZE)
+        # Load the compiled code now. At lift-off, a real-time executor would see PX4 fall silent.
+        dynamics.advance(self._state.copy(), self._demand, 0.0, 0.0, float(drag_per_s), 0.02)
         self._drag_per_s, self._endurance_s = drag_per_s, endurance_s
         self._spinning_s = self._contact_s = self._ramp_s = 0.0
         self.ned_m: Vector = ZERO
