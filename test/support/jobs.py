@@ -1,5 +1,6 @@
 """Small jobs for tests."""
 
+import numpy as np
 import shapely
 
 from vpcpp_ros.settings.job import Settings
@@ -24,3 +25,12 @@ def make_job(shape=None, calibration=PAPER_LIKE, **options):
     settings = Settings(**{"camera_tilt_deg": 60, "gsd_cm": 5, **options})
     area = Area.from_local(list(polygons_of(shape).geoms), FRAME)
     return Job(area, calibration, settings, **fields)
+
+
+def random_field(seed, radius_m):
+    """A concave polygon around the origin, with a hole."""
+    random = np.random.default_rng(seed)
+    angles = (np.arange(11) + random.uniform(0, 0.7, 11)) * 2 * np.pi / 11
+    radii_m = radius_m * random.uniform(0.45, 1, 11)
+    outline = shapely.Polygon(np.column_stack([radii_m * np.cos(angles), radii_m * np.sin(angles)]))
+    return outline - shapely.MultiPoint(radius_m * random.uniform(-0.25, 0.25, (6, 2))).convex_hull

@@ -92,7 +92,7 @@ def point_densities(lens: Lens, view: View, east_m: Floats, north_m: Floats) -> 
 
 @jit
 def cell_densities(lens: Lens, view: View, cell_m: float, least: float) -> tuple[int, int, Floats]:
-    """The lowest density in each wholly seen cell, else 0, with the array's first row and column."""
+    """The lowest density in each wholly seen cell, else 0, after the first row and column."""
     row0, col0, corners = _corner_densities(lens, view, cell_m, least / _DENSITY_GUARD)
     rows, cols = corners.shape[0] - 1, corners.shape[1] - 1
     cells = np.zeros((rows, cols), np.float32)

@@ -48,7 +48,7 @@ def lens_of(calibration: Calibration) -> Lens:
     else:
         k1, k2, p1, p2, k3, k4, k5, k6 = (*c.coefficients, 0.0, 0.0, 0.0)[:8]
         terms = (k1, k2, k3, k4, k5, k6, p1, p2)
-    # The outermost half pixel is left out, as a guard for a cell's curved image between its corners.
+    # The outermost half pixel is left out: a cell's image may bulge between its corners.
     intrinsics = map(float, (c.fx, c.fy, c.cx, c.cy, c.width - 1, c.height - 1))
     lens = Lens._make((fisheye, *intrinsics, *terms, 0.0, 0.0, 0.0, 0.0))
     cosine, most, width, height = _survey(lens, _fold_rad(lens._replace(p1=0.0, p2=0.0)))

@@ -16,7 +16,7 @@ from vpcpp_ros.world.timing import Timing
 
 @dataclass(frozen=True)
 class PlannedCoverage:
-    """Coverage under the job's wind and margins. The curves have a point per stop, in time order."""
+    """Coverage under the job's wind and margins. The curves have a point per stop, by time."""
 
     ground: Ground
     looks: Ints

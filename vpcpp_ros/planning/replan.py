@@ -11,7 +11,7 @@ from vpcpp_ros.coverage.ground import Ground
 from vpcpp_ros.planning.annealing.method import Search
 from vpcpp_ros.planning.layers import by_resolution
 from vpcpp_ros.planning.limits import Losses, within_limits
-from vpcpp_ros.planning.problem import Problem, Solution
+from vpcpp_ros.planning.problem import Problem, Solution, Tour
 from vpcpp_ros.planning.watch import Watch
 from vpcpp_ros.world.arrays import Mask
 from vpcpp_ros.world.frames import LatLon
@@ -48,7 +48,7 @@ class Situation:
 
 @dataclass(frozen=True)
 class Revision:
-    """The waypoints after `start`, with the corners of the way home, and their time to touchdown."""
+    """The waypoints after `start`, the corners of the way home too, and the time to touchdown."""
 
     waypoints: tuple[Waypoint, ...]
     flight_time_s: float
@@ -60,16 +60,21 @@ def replan(plan: Plan, situation: Situation, effort: float = 1.0) -> Revision:
     problem = _problem(plan, situation)
     solution = by_resolution(problem, functools.partial(_solve, situation.spare_m2, effort))
     tour = [stop for tour in within_limits(problem, solution.tours) for stop in tour]
-    sortie, losses = problem.sortie(tour), Losses(problem, [tour])
-    unseen = np.count_nonzero(problem.wanted & ~problem.seen_by([tour]))
-    sortie = sortie.with_values(losses.worth_m2(stop) for stop in tour)
-    return Revision(sortie.waypoints, sortie.flight_time_s, unseen * situation.grid.cell_m2)
+    revision = _revision(problem, tour)
+    kept = _revision(problem, problem.warm)
+    as_good = kept.unseen_m2 <= revision.unseen_m2 and kept.flight_time_s <= revision.flight_time_s
+    return kept if as_good else revision
+
+
+def _revision(problem: Problem, tour: Tour) -> Revision:
+    losses = Losses(problem, [tour])
+    sortie = problem.sortie(tour).with_values(losses.worth_m2(stop) for stop in tour)
+    unseen = int(np.count_nonzero(problem.wanted & ~problem.seen_by([tour])))
+    return Revision(sortie.waypoints, sortie.flight_time_s, unseen * problem.ground.grid.cell_m2)
 
 
 def _solve(spare_m2: float, effort: float, problem: Problem) -> Solution:
-    search = Search(problem, Watch(), _EFFORT * effort, quick=True)
-    search.spare_m2 = spare_m2
-    return search.solve()
+    return Search(problem, Watch(), _EFFORT * effort, quick=True, spare_m2=spare_m2).solve()
 
 
 def _problem(plan: Plan, situation: Situation) -> Problem:

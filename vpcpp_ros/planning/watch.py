@@ -30,6 +30,10 @@ class Watch:
 
         return Watch(report, self.cancelled)
 
+    def without_times(self) -> "Watch":
+        """A watch for work whose search time is not the plan's."""
+        return Watch(lambda p: self.report(p._replace(search_time_s=None)), self.cancelled)
+
 
 class Deadline:
     """Wall-clock time for a solve, counted from now; None is no limit."""

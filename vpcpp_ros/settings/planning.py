@@ -36,7 +36,8 @@ class PlanSettings(Group):
     )
     solve_time_s: float | None = setting(
         None,
-        "Search this long, then take the best plan. Without it, one seed gives one plan.",
+        "Search this long, then take the best plan. Without it, one seed gives one plan, "
+        "except that cpsat and orienteering stop after 120 s.",
         flag="--solve-time",
         within=(0.01, _DAY_S),
     )

@@ -112,9 +112,10 @@ class Airspace:
 
     def corners(self, a_m: Place, b_m: Place) -> list[Place]:
         """The corners of the shortest permitted way between two reachable places."""
-        ends = np.array([a_m, b_m], float)
+        zone_a, zone_b = self.zones(np.array([a_m, b_m]))
+        a_m, b_m = (float(a_m[0]), float(a_m[1])), (float(b_m[0]), float(b_m[1]))
         length_m, turn, last = shortest_path.way(
-            self.space, *self.zones(ends), *map(tuple, ends), shortest_path.scratch_for(self.space)
+            self.space, zone_a, zone_b, a_m, b_m, shortest_path.scratch_for(self.space)
         )
         if length_m == math.inf:
             lat, lon = self._frame.place(*b_m)

@@ -37,9 +37,9 @@ class Calibration:
             raise CameraError(
                 f"The image size is {self.width} x {self.height}. Give the real size in pixels."
             )
-        if not (0 < self.cx < self.width - 1 and 0 < self.cy < self.height - 1):
-            if math.hypot(self.cx / self.fx, self.cy / self.fy) > 10:
-                raise CameraError("The principal point is far off the image. Calibrate again.")
+        on_image = 0 < self.cx < self.width - 1 and 0 < self.cy < self.height - 1
+        if not on_image and math.hypot(self.cx / self.fx, self.cy / self.fy) > 10:
+            raise CameraError("The principal point is far off the image. Calibrate again.")
         count = COEFFICIENT_COUNTS.get(self.model)
         if count is None:
             raise CameraError(

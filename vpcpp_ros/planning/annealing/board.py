@@ -12,7 +12,7 @@ from vpcpp_ros.planning.annealing.bits import index, ones
 from vpcpp_ros.world.arrays import Floats, Ints
 from vpcpp_ros.world.jit import bare, inline
 
-COUNT_BITS = 4
+COUNT_BITS = 8
 WEIGHT_BITS = 8
 Look = tuple[int, int, int]
 
@@ -28,7 +28,7 @@ class Board(NamedTuple):
     """Cells that no stop inside the area can see."""
     unseen: Ints
     counts: Ints
-    """A count that overflows reads as unseen, which is the safe side."""
+    """Dozens of looks can overlap where ground at the edge of reach needs a stop per cell."""
     weights: Ints
     unseen_total: Ints
 
@@ -80,7 +80,7 @@ def worth(board: Board, look: Look, floor: float) -> float:
 @bare
 def sees_hard_cell(board: Board, look: Look) -> bool:
     origin, first, last = _stamp(board, look)
-    for k in range(first, last):  # noqa: SIM110 (compiled code has no generators)
+    for k in range(first, last):
         if board.stamp_bits[k] & board.hard[origin + board.stamp_step[k]]:
             return True
     return False

@@ -32,7 +32,7 @@ class Field:
         )
         zones = self._zones()
         roomy = ~grid.crossed_by(problem.routes.airspace.outlines)
-        wanted = blocks(problem.wanted, ground.grid, grid).any(axis=(1, 3))
+        wanted = np.asarray(blocks(problem.wanted, ground.grid, grid).any(axis=(1, 3)))
         hard = self._beyond(wanted, np.abs(zones) > 1)
         self._lost = self._beyond(hard, zones != 0)
         self.wanted, self.hard = packed(wanted & ~self._lost), packed(hard & ~self._lost)
@@ -69,7 +69,7 @@ class Field:
 
     @cached_property
     def priorities(self) -> tuple[Ints, float]:
-        """Each cell's priority as `Board.weights`, and their sum over the cells that can be seen."""
+        """Each cell's priority as `Board.weights`, and their sum over the seeable cells."""
         ground, most = self.problem.ground, 2**WEIGHT_BITS - 1
         worth = (
             self.problem.wanted if ground.weight is None else ground.weight * self.problem.wanted

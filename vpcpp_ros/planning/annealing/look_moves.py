@@ -25,6 +25,7 @@ from vpcpp_ros.planning.annealing.tours import (
     pose_of,
     remove,
     straight_s,
+    unfile,
 )
 from vpcpp_ros.world.arrays import Ints
 from vpcpp_ros.world.jit import bare, inline
@@ -101,7 +102,8 @@ def refine(state: State, prices: Prices, node: int, tries: int) -> None:
             look, value_s, in_s, out_s, moved = new, new_value_s, new_in_s, new_out_s, True
     count(board, look, False)
     if moved:
-        place(tours, node, look, pose_at(stands, look), True)
+        unfile(tours, node)
+        place(tours, node, look, pose_at(stands, look))
         join(tours, before, node, in_s)
         join(tours, node, after, out_s)
 

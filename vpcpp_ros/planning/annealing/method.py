@@ -1,13 +1,13 @@
-"""`--method auto`: which runs to make for a problem, and on which cores."""
+"""`--method auto`: which runs to make for a problem."""
 
 import dataclasses
 import functools
 import math
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from vpcpp_ros.planning.annealing.crew import Crew, Run
 from vpcpp_ros.planning.annealing.early import priorities_first
 from vpcpp_ros.planning.annealing.field import Field
 from vpcpp_ros.planning.annealing.pace import Pace
@@ -21,7 +21,6 @@ from vpcpp_ros.world.jit import needs_compiling
 
 _SWEEPS_FOR_50_FOOTPRINTS = 60_000
 _HEIGHT_SHARES = (1.0, 0.85, 0.7, 1.12)
-Run = Callable[[Pace, int], Result]
 
 
 def solve(problem: Problem, watch: Watch) -> Solution:
@@ -29,15 +28,23 @@ def solve(problem: Problem, watch: Watch) -> Solution:
 
 
 class Search:
-    """Runs go in pairs, a thread each. The pairs do not depend on the machine, so seeds repeat."""
+    """One problem's search, from the choice of height to the fit to its limits."""
 
     def __init__(
-        self, problem: Problem, watch: Watch, effort: float = 1.0, *, quick: bool = False
+        self,
+        problem: Problem,
+        watch: Watch,
+        effort: float = 1.0,
+        *,
+        quick: bool = False,
+        spare_m2: float = 0.0,
     ) -> None:
-        """A `quick` search keeps to the problem's height, and to one core."""
+        """A `quick` search keeps to the problem's height, and to one core.
+
+        `spare_m2` of the wanted ground may stay unseen, where seeing it costs much time.
+        """
         self.problem, self.watch, self.effort, self.quick = problem, watch, effort, quick
-        self.spare_m2 = 0.0
-        self._seed, self._done, self._best_s = 0, 0.0, math.inf
+        self.spare_m2 = spare_m2
 
     def solve(self) -> Solution:
         problem, settings = self.problem, self.problem.settings
@@ -47,11 +54,13 @@ class Search:
         if field.wanted_cells == 0:
             return Solution([], field.unseeable)
         self._compile(field)
-        self._deadline = Deadline(settings.solve_time_s)
-        self._sweeps = (
-            self.effort * _SWEEPS_FOR_50_FOOTPRINTS * (50 / (field.least_stops + 5)) ** 0.4
+        sweeps = _SWEEPS_FOR_50_FOOTPRINTS * (50 / (field.least_stops + 5)) ** 0.4
+        sweeps *= self.effort * min(1.0, 550 / field.templates.mean_cells) ** 0.4
+        # Under a limit the search counts flight time, which is not the figure to show.
+        watch = self.watch if settings.sortie_limit_s is None else self.watch.without_times()
+        self._crew = Crew(
+            Pace(sweeps, Deadline(settings.solve_time_s), watch), 1 if self.quick else 2
         )
-        self._sweeps *= min(1.0, 550 / field.templates.mean_cells) ** 0.4
         total_s = settings.max_time_s or math.inf
         best = None
         if field.least_stops * (settings.hold_s + settings.settle_s + 1) < total_s:
@@ -80,17 +89,16 @@ class Search:
         if heights_m := self._other_heights_m():
             runs: list[Run] = [functools.partial(cover, start)]
             runs += [functools.partial(self._cover_from, height_m) for height_m in heights_m]
-            raced = self._best_of(runs, 0.2 * share)
+            raced = self._crew.best_of(runs, 0.2 * share)
             start, share = Start(raced.field, raced.looks), 0.8 * share
         runs = self._pair(cover, start)
         if self.problem.warm:
             warm = dataclasses.replace(start, looks=[field.looks(self.problem.warm)], heat=0.7)
             runs[0] = functools.partial(cover, warm)
-        best = self._best_of(runs, share * (0.3 if batteries else 1))
+        best = self._crew.best_of(runs, share * (0.3 if batteries else 1))
         return self._on_batteries(best, 0.7 * share) if batteries else best
 
     def _cover_from(self, height_m: float, pace: Pace, seed: int) -> Result:
-        """A height that leaves ground unseen which another can see loses, however quick."""
         field = self._field(height_m)
         if field.wanted_cells == 0:
             return Result(field, [], [], (math.inf, math.inf))
@@ -122,11 +130,13 @@ class Search:
             Start(field, looks, [limit_s] * (len(looks) + 1), 0.9),
             Start(field, sorted(looks, key=len)[1:], [limit_s] * (len(looks) - 1), 0.9),
         ]
-        best = self._best_of([functools.partial(cover, start) for start in starts], 0.8 * share)
+        best = self._crew.best_of(
+            [functools.partial(cover, start) for start in starts], 0.8 * share
+        )
         return self._fitted(cover, best, [limit_s] * len(best.looks), 0.2 * share)
 
     def _see_most(self, field: Field, whole: Result | None) -> Result:
-        limits_s, share = self._limits_s(field), 1 - self._done
+        limits_s, share = self._limits_s(field), 1 - self._crew.done
         start = Start(field, (), limits_s)
         runs: list[Run] = [
             functools.partial(fill, start, first_tiles=_first_tiles(field, sum(limits_s), nearest))
@@ -134,7 +144,7 @@ class Search:
         ]
         if whole is not None and len(whole.looks) <= len(limits_s):
             runs[1] = functools.partial(fill, Start(field, whole.looks, limits_s, 0.8))
-        best = self._best_of(runs[1:] if self.quick else runs, 0.85 * share)
+        best = self._crew.best_of(runs[1:] if self.quick else runs, 0.85 * share)
         return self._fitted(fill, best, limits_s, 0.15 * share)
 
     def _limits_s(self, field: Field) -> list[float]:
@@ -161,47 +171,11 @@ class Search:
                 break
             unknown_s = np.maximum(0, np.subtract(exact_s, best.times_s))
             start = Start(field, best.looks, (limits_s - 1.1 * unknown_s - 0.1).tolist(), 0.3)
-            best = self._best_of(self._pair(run, start), share / 2)
+            best = self._crew.best_of(self._pair(run, start), share / 2)
         return best
 
     def _pair(self, run: Callable[[Start, Pace, int], Result], start: Start) -> list[Run]:
-        return [functools.partial(run, start)] * (1 if self.quick else 2)
-
-    def _best_of(self, runs: Sequence[Run], share: float) -> Result:
-        """Make runs that together take a share of the whole search."""
-        width = 1 if self.quick else 2
-        rounds = [runs[first : first + width] for first in range(0, len(runs), width)]
-        best: list[Result] = []
-        with ThreadPoolExecutor(width) as pool:
-            for own in rounds:
-                part = share / len(rounds)
-                watch = Watch(self._report, self.watch.cancelled).part(
-                    self._done, self._done + part
-                )
-                deadline = self._deadline.share(min(1.0, part / max(1e-9, 1 - self._done)))
-                paces = [
-                    Pace(self._sweeps * part, deadline, dataclasses.replace(watch, report=report))
-                    for report in (watch.report, Watch().report)
-                ]
-                if best and paces[0].watch.cancelled():
-                    break
-                jobs = [pool.submit(run, paces[i], self._seed + i) for i, run in enumerate(own)]
-                best = [min([*best, *(job.result() for job in jobs)], key=_rank)]
-                self._seed, self._done = self._seed + len(own), min(1.0, self._done + part)
-        return best[0]
-
-    def _report(self, progress: Progress) -> None:
-        self._best_s = min(self._best_s, progress.search_time_s or math.inf)
-        # Under a limit the search counts flight time, which is not the figure to show.
-        shown = self._best_s < math.inf and self.problem.settings.sortie_limit_s is None
-        self.watch.report(
-            Progress(progress.stage, min(1.0, progress.fraction), self._best_s if shown else None)
-        )
-
-
-def _rank(result: Result) -> tuple[float, ...]:
-    """Ground that a height cannot see counts before anything else."""
-    return result.field.lost_m2, *result.score
+        return [functools.partial(run, start)] * self._crew.threads
 
 
 def _first_tiles(field: Field, allowed_s: float, nearest: bool) -> Ints:
@@ -212,8 +186,8 @@ def _first_tiles(field: Field, allowed_s: float, nearest: bool) -> Ints:
     )
     base_m = problem.routes.airspace.base_m
     start_m = problem.start[:2] if problem.start else base_m
-    trip_m = sum(np.hypot(east_m - end_m[0], north_m - end_m[1]) for end_m in (start_m, base_m))
-    left_s = allowed_s - trip_m / problem.settings.speed_m_s
+    out_m, back_m = (np.hypot(east_m - end[0], north_m - end[1]) for end in (start_m, base_m))
+    left_s = allowed_s - (out_m + back_m) / problem.settings.speed_m_s
     worth = field.tile_worths()
     order = np.argsort(-left_s if nearest else -left_s * worth, kind="stable")
     stops = max(1.0, left_s[order[0]] / (problem.settings.hold_s + 5))

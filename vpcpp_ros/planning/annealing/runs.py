@@ -42,6 +42,9 @@ class Recipe(NamedTuple):
     mix: Mix = Mix()
 
 
+RECIPE = Recipe()
+
+
 @dataclass(frozen=True)
 class Start:
     """Where a run begins. With `heat` below 1 it skips the hottest part, to keep a good tour."""
@@ -51,7 +54,7 @@ class Start:
     limits_s: Sequence[float] = (math.inf,)
     """For each sortie, the time allowed for legs and stops."""
     heat: float = 1.0
-    recipe: Recipe = Recipe()
+    recipe: Recipe = RECIPE
     spare_cells: float = 0.0
     """Cells that may stay unseen, where they cost much time."""
 
@@ -92,7 +95,7 @@ def cover(start: Start, pace: Pace, seed: int) -> Result:
         for _ in range(0 if closing else _due(recipe.fades * start.heat, begin, end)):
             fade_weights(state.board, state.tiles, 3)
         best = _covered(state, start, cell_s, best)
-        pace.watch.report(Progress("optimising", end, best and sum(best.times_s)))
+        pace.watch.report(Progress("optimising", end, sum(best.times_s) if best else None))
     if state.board.unseen_total[0]:
         complete(state, Prices(0.0, 1.0, 1.0, _HARD_HINGE), _SAMPLES)
         sweep(state, Prices(0.0, 1e3, 1.0, _HARD_HINGE), recipe.mix, 20, 0)

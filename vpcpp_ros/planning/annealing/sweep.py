@@ -1,7 +1,7 @@
 """The compiled search's entry points: sweep over the stops, and close what is left unseen."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,6 +44,10 @@ from vpcpp_ros.planning.annealing.tours import (
 from vpcpp_ros.world.arrays import Ints
 from vpcpp_ros.world.jit import bare, inline
 
+# Plain numbers would be compiled as constants, into a second copy of the callee.
+_ANYWHERE: Any = np.int64(-1)
+_NO_STEPS: Any = np.int64(0)
+
 
 class Mix(NamedTuple):
     """What a visit to a stop tries. Each visit refines it; the shares are of visits."""
@@ -67,7 +71,7 @@ def sweep(state: State, prices: Prices, mix: Mix, sweeps: int, raises: int) -> N
         for node in range(2 * sorties, tours.tally[TOP]):
             if tours.nodes[node, SORTIE] >= 0:
                 _visit(state, prices, mix, node)
-        sprout(state, prices, np.int64(-1), mix.sprout_steps)
+        sprout(state, prices, _ANYWHERE, mix.sprout_steps)
         if sorties > 1:
             turn_around(state, below(random, sorties))
         for _ in range(raises * done // sweeps, raises * (done + 1) // sweeps):
@@ -117,7 +121,7 @@ def complete(state: State, prices: Prices, samples: int) -> None:
                 break
             east_m, north_m, _, _ = pose_at(stands, best)
             near = gather(tours, random, east_m, north_m)
-            if not offer(state, prices, best, np.int64(0), near, math.inf):
+            if not offer(state, prices, best, _NO_STEPS, near, math.inf):
                 break
 
 

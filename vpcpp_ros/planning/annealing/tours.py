@@ -148,7 +148,7 @@ def _bucket_of(tours: Tours, east_m: float, north_m: float) -> tuple[int, int]:
 
 
 @inline
-def _unfile(tours: Tours, node: int) -> None:
+def unfile(tours: Tours, node: int) -> None:
     nodes = tours.nodes
     row, col = divmod(nodes[node, BUCKET], tours.buckets.shape[1])
     other = tours.buckets[row, col]
@@ -161,10 +161,8 @@ def _unfile(tours: Tours, node: int) -> None:
 
 
 @bare
-def place(tours: Tours, node: int, look: Look, pose: Pose, filed: bool) -> None:
+def place(tours: Tours, node: int, look: Look, pose: Pose) -> None:
     """Give a stop a look, and file it under its place."""
-    if filed:
-        _unfile(tours, node)
     nodes, poses = tours.nodes, tours.poses
     nodes[node, ROW], nodes[node, COL], nodes[node, TEMPLATE] = look
     poses[node, 0], poses[node, 1], poses[node, 2], poses[node, 3] = pose
@@ -193,7 +191,7 @@ def insert(
     tally[STOPS] += 1
     sortie = nodes[node, SORTIE] = nodes[after, SORTIE]
     tours.times_s[sortie] += legs_s[0] + stop_s + legs_s[1] - tours.poses[after, LEG_S]
-    place(tours, node, look, pose, False)
+    place(tours, node, look, pose)
     join(tours, node, nodes[after, NEXT], legs_s[1])
     join(tours, after, node, legs_s[0])
 
@@ -206,7 +204,7 @@ def remove(tours: Tours, node: int, bridge_s: float, stop_s: float) -> None:
     saved_s = poses[before, LEG_S] + stop_s + poses[node, LEG_S] - bridge_s
     tours.times_s[nodes[node, SORTIE]] -= saved_s
     join(tours, before, nodes[node, NEXT], bridge_s)
-    _unfile(tours, node)
+    unfile(tours, node)
     nodes[node, SORTIE], nodes[node, NEXT] = -1, tours.tally[FREE]
     tours.tally[FREE] = node
     tours.tally[STOPS] -= 1

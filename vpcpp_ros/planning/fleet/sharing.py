@@ -16,8 +16,7 @@ def share_out(
     whole: Problem, solve: Callable[[Problem, Watch], Solution], watch: Watch
 ) -> list[Share]:
     deadline = Deadline(whole.settings.solve_time_s)
-    # One vehicle's search time says nothing of the fleet's.
-    quiet = Watch(lambda p: watch.report(p._replace(search_time_s=None)), watch.cancelled)
+    quiet = watch.without_times()
     best = Trials(whole, quiet.part(0, _TRIALS_SHARE), deadline.share(_TRIALS_SHARE)).best()
     shares = list(best.shares)
     fractions = np.linspace(_TRIALS_SHARE, 1, len(shares) + 1).tolist()

@@ -34,8 +34,8 @@ def check_spots(job: Job, spots_m: Sequence[Place]) -> None:
     for (i, a), (j, b) in itertools.combinations(enumerate(spots_m), 2):
         if math.dist(a, b) < least_m - 0.01:
             raise InfeasibleError(
-                f"The homes of vehicles {i} and {j} are {math.dist(a, b):.1f} m apart, too close to "
-                f"keep {job.settings.separation_m:g} m between them. Put homes {least_m:g} m apart."
+                f"The homes of vehicles {i} and {j} are {math.dist(a, b):.1f} m apart, too close "
+                f"to keep {job.settings.separation_m:g} m between them. Put homes {least_m:g} m apart."
             )
 
 
@@ -81,7 +81,7 @@ def territories(
 def _gates_m(
     job: Job, spots_m: Sequence[Place], regions: Sequence[MultiPolygon]
 ) -> dict[int, Place]:
-    """For each vehicle whose spot is apart from its ground, the nearest of that ground; nearest first."""
+    """The nearest of its ground for each vehicle whose spot is apart from it; nearest first."""
     free, gates_m = permitted(job), {}
     for vehicle, (region, spot_m) in enumerate(zip(regions, spots_m, strict=True)):
         ground = region & free & job.area.shape
