@@ -19,7 +19,7 @@ from vpcpp_ros.formats.sim_messages import reading_fields, reading_name
 from vpcpp_ros.settings.flight import FlightSettings
 from vpcpp_ros.settings.replan import ReplanSettings
 from vpcpp_ros.settings.sim import SimSettings
-from vpcpp_ros.sim.crew import Crew
+from vpcpp_ros.sim.crew import Crew, confer
 from vpcpp_ros.sim.staging import simulator_for
 from vpcpp_ros.world.plan import Plan
 
@@ -35,6 +35,8 @@ class SimFlight:
     """One for each vehicle."""
     replans: int
     warnings: tuple[str, ...]
+    released: tuple[bool, ...]
+    """For each result, whether the others took over that vehicle's ground."""
 
     @property
     def flight_time_s(self) -> float:
@@ -49,7 +51,8 @@ class SimFlight:
     def failure(self) -> str | None:
         """Why the flight failed. A safe landing with gaps, for low charge too, is no failure."""
         safe = Code.NONE, Code.LOW_BATTERY
-        return next((result.message for result in self.results if result.code not in safe), None)
+        pairs = zip(self.results, self.released, strict=True)
+        return next((r.message for r, gone in pairs if not gone and r.code not in safe), None)
 
 
 def fly_simulated(
@@ -76,6 +79,7 @@ def fly_simulated(
         tuple(_result(crew) for crew in crews),
         sum(crew.liaison.standing.replans for crew in crews if crew.liaison),
         tuple(dict.fromkeys(_told(c, n) for c in crews for n in c.notices if n.warning)),
+        tuple(crew.released for crew in crews),
     )
 
 
@@ -102,11 +106,12 @@ def _fly(
     plan = crews[0].mission.plan
     # Far more than any wind needs. It turns a fault that would hang into an error.
     latest_s = 20 * plan.summary.flight_time_s + 3600
-    while flying := [pair for pair in zip(crews, witnesses, strict=True) if not pair[0].done]:
+    while not all(crew.done for crew in crews):
         for _ in range(_STEPS_A_REPORT):
-            for crew, witness in flying:
+            for crew, witness in zip(crews, witnesses, strict=True):
                 witness.take(crew.step())
-        now_s = flying[0][0].sim.time_s
+        confer(crews)
+        now_s = crews[0].sim.time_s
         if now_s > latest_s:
             raise VpcppError(f"The simulated flight had not ended after {now_s:.0f} s.")
         if report:

@@ -10,8 +10,10 @@ from vpcpp_ros import msg
 from vpcpp_ros.flight.autopilot import Telemetry
 from vpcpp_ros.flight.mission import Mission
 from vpcpp_ros.flight.outputs import Code, Event, Hold, Notice, Output, Phase, Report, Result
+from vpcpp_ros.flight.progress import Progress
 from vpcpp_ros.nodes.clock import NodeClock, every_real
 from vpcpp_ros.nodes.diagnostics import publish_diagnostics
+from vpcpp_ros.nodes.fleet_desk import Host
 from vpcpp_ros.nodes.mission_controls import MissionControls
 from vpcpp_ros.nodes.mission_messages import health_of, hold_message, status_message
 from vpcpp_ros.nodes.mission_run import MissionRun
@@ -39,10 +41,10 @@ class ExecutorNode(BaseNode):
         self.companions: list[Companion] = []
         """Called after each tick of a mission."""
         self._link = Px4Link(self)
-        self._replanning = ReplanLink(self, self.settings.progress_file)
+        self._replanning = ReplanLink(self, self.settings.progress_file, self._as_host())
         self.companions.append(self._replanning)
         self._controls = MissionControls(self, self.clock.now_s)
-        self._store = MissionStore(self.settings)
+        self._store = MissionStore(self.settings, self._replanning.admit)
         self._clerk, self._herald = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._plan: msg.Plan | None = None
         self._mismatch: str | None = None
@@ -61,6 +63,26 @@ class ExecutorNode(BaseNode):
         self._herald.shutdown()
         self._replanning.close()
         self._controls.close()
+
+    def _as_host(self) -> Host:
+        return Host(
+            self.settings.vehicle,
+            busy=lambda: self._controls.active is not None,
+            disarmed=lambda: self._link.status is not None and not self._link.status.armed,
+            recall=self._recall,
+            reopen=self._reopen,
+        )
+
+    def _recall(self) -> None:
+        if active := self._controls.active:
+            self.get_logger().warning("This vehicle is released from the search, so it goes home.")
+            active.end(Code.RETURNED, self.clock.now_s())
+
+    def _reopen(self, progress: Progress) -> None:
+        self._clerk.submit(self._store.save, progress).add_done_callback(self._note)
+        self.get_logger().warning("Ground taken over is unseen. Swap the battery and call `start`.")
+        if self.settings.auto_start:
+            self._controls.run = MissionRun(wait_s=_AUTO_START_WAIT_S)
 
     def _take_plan(self, plan: msg.Plan) -> None:
         # It stays packed until a start: unpacking a large one in flight would stall the heartbeat.

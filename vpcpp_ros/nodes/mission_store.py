@@ -1,6 +1,7 @@
 """Making a mission from a plan message and saved progress. All of it is too slow for a tick."""
 
 import gc
+from collections.abc import Callable
 from pathlib import Path
 
 from vpcpp_ros import msg
@@ -17,14 +18,15 @@ from vpcpp_ros.world.plan import Plan, Station
 class MissionStore:
     """For use from one thread. Without a file, progress lasts as long as the node."""
 
-    def __init__(self, settings: ExecutorSettings) -> None:
-        self._settings = settings
+    def __init__(self, settings: ExecutorSettings, admit: Callable[[Plan, int], Plan]) -> None:
+        self._settings, self._admit = settings, admit
         self._path = Path(settings.progress_file).expanduser() if settings.progress_file else None
         self._latest: Progress | None = None
 
     def open(self, message: msg.Plan, *, restart: bool) -> Mission:
         """Go on with a plan that was begun. One that was flown to its end begins again."""
         plan, vehicle = plan_from_message(message), self._settings.vehicle
+        plan = self._admit(plan, vehicle)
         saved = self._saved(tolerant=restart)
         if saved and (restart or not _is_unfinished(saved, plan, vehicle)):
             self._set_aside()

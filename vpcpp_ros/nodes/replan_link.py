@@ -17,24 +17,35 @@ from vpcpp_ros.flight.replanning.liaison import TOO_LATE, Liaison, Standing, is_
 from vpcpp_ros.flight.replanning.readings import GimbalAttitude, Reading
 from vpcpp_ros.flight.replanning.replanner import Replanner
 from vpcpp_ros.nodes import qos
+from vpcpp_ros.nodes.clock import every_real
+from vpcpp_ros.nodes.fleet_desk import FleetDesk, Host
 from vpcpp_ros.nodes.job_desk import JobDesk
 from vpcpp_ros.nodes.parameters import read_settings
 from vpcpp_ros.nodes.px4_topics import from_px4
+from vpcpp_ros.nodes.release_board import ReleaseBoard
 from vpcpp_ros.nodes.replan_client import ReplanClient
 from vpcpp_ros.settings.replan import ReplanSettings
 from vpcpp_ros.world.plan import Plan
+
+_FLEET_S = 0.25
 
 
 class ReplanLink:
     """A companion of the executor. A fault in here ends replanning, never the flight."""
 
-    def __init__(self, node: Node, progress_file: str) -> None:
+    def __init__(self, node: Node, progress_file: str, host: Host) -> None:
         self.settings = read_settings(node, ReplanSettings)
         self._log = node.get_logger()
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="replanning")
         self._client = ReplanClient(node, self._worker)
-        saved = Path(f"{progress_file}.plan.json").expanduser() if progress_file else None
-        self._desk = JobDesk(node, self._worker, self._obstacle, saved)
+        job_file, fleet_file = (
+            Path(f"{progress_file}.{kind}.json").expanduser() if progress_file else None
+            for kind in ("plan", "fleet")
+        )
+        self._desk = JobDesk(node, self._worker, self._obstacle, job_file)
+        self._board = ReleaseBoard(node, self._worker, fleet_file)
+        self._fleet = FleetDesk(node, self._worker, self._board, host)
+        every_real(node, _FLEET_S, self._attend_fleet)
         self._mission: Mission | None = None
         self._making: Future[Liaison] | None = None
         self._told: Plan | None = None
@@ -59,11 +70,28 @@ class ReplanLink:
         try:
             self._tick(self._making.result(), mission, readings, now_s)
         except Exception as error:
-            self._off = f"Replanning has failed ({error!r}). The route stays as it is."
-            self._report(self._standing._replace(solving=False), [Notice(self._off, True)])
+            self._fail(error)
+
+    def admit(self, plan: Plan, vehicle: int) -> Plan:
+        """The plan with the airspace that this vehicle now has, if any. It waits for the worker."""
+        return self._worker.submit(self._board.admit, plan, vehicle).result()
 
     def close(self) -> None:
         self._worker.shutdown(cancel_futures=True)
+
+    def _fail(self, error: Exception) -> None:
+        if self._off is None:
+            self._off = f"Replanning has failed ({error!r}). The route stays as it is."
+            self._report(self._standing._replace(solving=False), [Notice(self._off, True)])
+
+    def _attend_fleet(self) -> None:
+        mission, making, planned = self._mission, self._making, self._board.plan
+        try:
+            current = mission and planned and mission.plan.sorties == planned.sorties
+            ready = current and making is not None and making.done() and not self._off
+            self._fleet.attend(mission, making.result() if ready and making else None)
+        except Exception as error:
+            self._fail(error)
 
     def _follow(self, mission: Mission) -> None:
         """What was seen is kept for a mission that goes on where the last one ended."""
@@ -71,8 +99,9 @@ class ReplanLink:
         progress = mission.progress
         same = before and before.progress.plan_id == progress.plan_id
         if self._off or not (same and before and progress.done == before.progress.done != ()):
-            self._off, self._told, self._rehearsed = None, mission.plan, False
-            self._making = self._worker.submit(self._make, mission.plan, progress)
+            plan = self._board.plan or mission.plan
+            self._off, self._told, self._rehearsed = None, plan, False
+            self._making = self._worker.submit(self._make, plan, progress)
 
     def _make(self, plan: Plan, progress: Progress) -> Liaison:
         self._desk.open(plan, resumed=bool(progress.done or progress.launch))

@@ -41,7 +41,7 @@ def situation_to_request(job: Job, situation: Situation) -> Replan.Request:
         spare_m2=float(s.spare_m2),
         seed=s.seed,
     )
-    request.wanted.frombytes(zlib.compress(np.packbits(s.wanted, axis=1).tobytes()))
+    request.wanted.frombytes(packed_cells(s.wanted))
     return request
 
 
@@ -66,7 +66,7 @@ def situation_from_request(job: Job, request: Replan.Request) -> Situation:
         start=start.station(job.frame),
         remaining=tuple(remaining),
         grid=grid,
-        wanted=_cells(bytes(r.wanted), grid),
+        wanted=unpacked_cells(bytes(r.wanted), grid),
         lean=Lean(r.lean_east, r.lean_north),
         attitude_margin_deg=r.attitude_margin_deg,
         time_left_s=None if r.time_left_s == math.inf else r.time_left_s,
@@ -103,15 +103,19 @@ def _waypoints(job: Job, messages: Iterable[msg.Waypoint]) -> tuple[Waypoint, ..
     return waypoints
 
 
-def _cells(packed: bytes, grid: Grid) -> Mask:
+def packed_cells(cells: Mask) -> bytes:
+    return zlib.compress(np.packbits(cells, axis=1).tobytes())
+
+
+def unpacked_cells(packed: bytes, grid: Grid) -> Mask:
     if not 0 < grid.rows * grid.cols <= MAX_GRID_CELLS:
-        raise LimitError(f"The request must span 1 to {MAX_GRID_CELLS:,} cells.")
+        raise LimitError(f"The cells must number 1 to {MAX_GRID_CELLS:,}.")
     size = grid.rows * math.ceil(grid.cols / 8)
     try:
         bits = zlib.decompressobj().decompress(packed, size + 1)
     except zlib.error:
         bits = b""
     if len(bits) != size:
-        raise InputError("The request's cells are damaged, or are not of the size that it states.")
+        raise InputError("The cells are damaged, or are not of the stated size.")
     rows = np.frombuffer(bits, np.uint8).reshape(grid.rows, -1)
     return np.unpackbits(rows, axis=1, count=grid.cols).view(np.bool_)

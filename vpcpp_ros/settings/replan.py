@@ -17,6 +17,9 @@ class ReplanSettings(Group):
         flag="--target-coverage",
         within=(50, 100),
     )
+    auto_release: bool = setting(
+        True, "In a fleet, leave this vehicle's ground to the others when it has had to land early."
+    )
     replan_timeout_s: float = setting(
         30.0,
         "Give up on an answer from the planner node after this long, and ask again.",

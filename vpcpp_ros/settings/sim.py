@@ -33,6 +33,13 @@ class SimSettings(Group):
         flag="--true-drag",
         within=(0, 2),
     )
+    land_at_s: float | None = setting(
+        None,
+        "A pilot takes a vehicle over at this time, and lands it where it is.",
+        flag="--land-at",
+        within=(0, 30 * 86_400),
+    )
+    land_vehicle: int = setting(0, "The vehicle that --land-at is for.", within=(0, 31))
     endurance_s: float | None = setting(
         None,
         "Hovering time on a full battery. Without it, the battery outlasts the plan's sorties.",

@@ -1,16 +1,18 @@
 """One vehicle flown in process: its simulator, its mission, replanning and battery swaps."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
 from vpcpp_ros.errors import VpcppError
 from vpcpp_ros.flight.mission import Mission
-from vpcpp_ros.flight.outputs import Notice, Phase
+from vpcpp_ros.flight.outputs import Code, Notice, Phase
 from vpcpp_ros.flight.replanning.liaison import ANSWER_S, Liaison
 from vpcpp_ros.flight.replanning.readings import GimbalAttitude, Reading
+from vpcpp_ros.flight.replanning.release import Release
 from vpcpp_ros.flight.replanning.replanner import Replanner
+from vpcpp_ros.planning.fleet.handover import handed_over
 from vpcpp_ros.planning.replan import Revision, Situation, replan
 from vpcpp_ros.settings.replan import ReplanSettings
 from vpcpp_ros.sim.simulator import Simulator
@@ -43,6 +45,10 @@ class Crew:
     ) -> None:
         self.sim, self.mission = sim, mission
         self.notices: list[Notice] = []
+        self.released = False
+        self._plan = mission.plan
+        self._releases: list[Release] = []
+        self._followed_up: tuple[Mission, int] | None = None
         self.liaison: Liaison | None = None
         if settings.replan:
             replanner = Replanner(mission.plan, mission.progress, settings)
@@ -75,10 +81,38 @@ class Crew:
             self.notices += self.liaison.tick(mission, readings, now_s)
         return readings
 
+    def leave(self) -> Release | None:
+        """Once, after an early landing: what the others need to take over."""
+        if self.released or self.sim.commander.armed:
+            return None
+        if not (self.liaison and self.liaison.must_release(self.mission)):
+            return None
+        self.released = True
+        self.notices.append(Notice("Landed early. The others take over its ground.", warning=True))
+        return self.liaison.release().result()
+
+    def take_over(self, release: Release) -> None:
+        if self.liaison and not self.released:
+            self._releases.append(release)
+            self.liaison.take_over(release)
+
+    def follow_up(self) -> None:
+        """After the last sortie, swap the battery and fly another if ground taken over is left."""
+        mission, state = self.mission, (self.mission, len(self._releases))
+        flown_out = mission.result and mission.result.code is Code.NONE
+        if not (self.liaison and self._releases and flown_out) or state == self._followed_up:
+            return
+        self._followed_up = state
+        if progress := self.liaison.follow_up(mission.progress).result():
+            plan = handed_over(self._plan, {release.vehicle for release in self._releases})
+            self.mission = Mission(plan, mission.settings, mission.vehicle, progress)
+            self.sim.swap_battery()
+            self._restart_s = self.sim.time_s + SWAP_S
+
     def _attend(self, now_s: float) -> None:
         """Start the first sortie, and each later one on a new battery."""
         phase = self.mission.phase
-        if phase is Phase.IDLE:
+        if phase is Phase.IDLE and now_s >= (self._restart_s or 0):
             self.mission.start(now_s)
         elif phase is Phase.CLIMBING:
             self._restart_s = None
@@ -104,3 +138,13 @@ class Crew:
                 future.set_result(self._solver(plan, situation))
             except VpcppError as error:
                 future.set_exception(error)
+
+
+def confer(crews: Sequence[Crew]) -> None:
+    """Pass on the news of vehicles that have left the search, as the topic `released` does."""
+    for crew in crews:
+        if release := crew.leave():
+            for other in crews:
+                other.take_over(release)
+    for crew in crews:
+        crew.follow_up()

@@ -56,6 +56,7 @@ class Simulator:
         """Those that arrived in flight. PX4 obeys them, so each one fought the pilot."""
         self._kinds = frozenset(kinds_sent(release))
         self._has_gimbal = gimbal
+        self._land_at_s = math.inf if settings.land_at_s is None else settings.land_at_s
         self._time_us = 0
         self._external: px4.Setpoint | None = None
         self._boot()
@@ -102,6 +103,9 @@ class Simulator:
         """Move time on, and return what PX4 sent meanwhile. The pose comes once a step."""
         commander, airframe = self.commander, self.airframe
         before_us, self._time_us = self._time_us, self._time_us + round(dt_s * 1e6)
+        if self.time_s >= self._land_at_s and not airframe.on_ground:
+            self._land_at_s = math.inf
+            commander.choose(Mode.LAND)
         commander.update(self.time_s, airframe.landed)
         if commander.mode != self._mode:
             self._enter_mode()

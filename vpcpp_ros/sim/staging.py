@@ -39,6 +39,8 @@ def simulator_for(
     sorties = plan.sorties_of(vehicle)
     if start is None and not sorties:
         raise InputError(f"The plan has no sortie for vehicle {vehicle}, so it has no home.")
+    if vehicle != settings.land_vehicle:
+        settings = settings.replace(land_at_s=None)
     return Simulator(
         start or sorties[0].home,
         as_planned(settings, plan),

@@ -3,6 +3,8 @@
 Every vehicle works this out alone and gets the same answer, so no cell is left to "the other".
 """
 
+from collections.abc import Collection
+
 import numpy as np
 import shapely
 
@@ -18,17 +20,22 @@ _NOBODY = -1
 class Duty:
     """One vehicle's ground. `job` and `ground` are as they now stand, with any changes."""
 
-    def __init__(self, plan: Plan, vehicle: int, job: Job, ground: Ground) -> None:
+    def __init__(
+        self, plan: Plan, vehicle: int, job: Job, ground: Ground, released: Collection[int] = ()
+    ) -> None:
         grid = ground.grid
-        territory = _territories(plan, ground)
-        mine = ground.inside & (territory == vehicle)
+        territory = _territories(plan, ground, ())
+        heir = _territories(plan, ground, released) if released else territory
+        mine = ground.inside & (heir == vehicle)
         own = [index for index, sortie in enumerate(plan.sorties) if sortie.vehicle == vehicle]
         ranks = np.full(len(plan.sorties) + 1, _NOBODY, np.int16)
         ranks[own] = range(len(own))
         owner = _owners(plan, ground, territory)
         self._sortie = ranks[np.where(ground.inside, owner, _NOBODY)]
-        # What the operator has added, or wants again, is for whichever sortie is in the air.
-        asked = ~grid.touching(plan.job.area.shape)
+        # What the operator has added or wants again, and what released vehicles have left,
+        # is for whichever sortie is in the air.
+        left = [index for index, sortie in enumerate(plan.sorties) if sortie.vehicle in released]
+        asked = ~grid.touching(plan.job.area.shape) | np.isin(owner, left)
         for detail in job.details[len(plan.job.details) :]:
             asked |= grid.touching(detail.shape)
         self._sortie[asked] = np.where(mine[asked], 0, _NOBODY)
@@ -62,7 +69,7 @@ def _owners(plan: Plan, ground: Ground, territory: Ints) -> Ints:
     return owner
 
 
-def _territories(plan: Plan, ground: Ground) -> Ints:
+def _territories(plan: Plan, ground: Ground, released: Collection[int]) -> Ints:
     """The vehicle whose territory is nearest to each cell."""
     if not plan.territories:
         return np.full(ground.grid.shape, plan.sorties[0].vehicle, np.int8)
@@ -70,6 +77,7 @@ def _territories(plan: Plan, ground: Ground) -> Ints:
 
     vehicles = np.full(ground.grid.shape, _NOBODY, np.int8)
     for territory in plan.territories:
-        vehicles[ground.grid.centred_in(territory.region)] = territory.vehicle
+        if territory.vehicle not in released:
+            vehicles[ground.grid.centred_in(territory.region)] = territory.vehicle
     nearest = distance_transform_edt(vehicles < 0, return_distances=False, return_indices=True)
     return vehicles[tuple(nearest)]

@@ -1,6 +1,5 @@
 """Of a very long sortie only the next stops are replanned, so that answers stay quick and small."""
 
-import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,7 +20,7 @@ class Horizon:
     """The head of a route is open to change. Its tail is still as planned, and waits its turn."""
 
     def __init__(self, plan: Plan, vehicle: int) -> None:
-        self._plan, self._vehicle = plan, vehicle
+        self._plan = plan
         self._outlook = Outlook.of(plan.job)
         self._planned = {stop for sortie in plan.sorties_of(vehicle) for stop in sortie.stops}
         self._footprints: dict[Waypoint, Footprint] = {}
@@ -47,14 +46,10 @@ class Horizon:
                 cells[window] |= seen
         return cells
 
-    def joined(self, start: Waypoint, head: Sequence[Waypoint], tail: Route) -> Route:
-        """A revised head, with its way home replaced by the way to the tail."""
-        if not tail:
-            return tuple(head)
-        end = max((i + 1 for i, waypoint in enumerate(head) if waypoint.is_stop), default=0)
-        corners = self._router.between(head[end - 1] if end else start, tail[0])
-        return (*head[:end], *corners, *tail)
 
-    @functools.cached_property
-    def _router(self) -> Router:
-        return Router(self._plan, self._vehicle)
+def joined(router: Router, start: Waypoint, head: Sequence[Waypoint], tail: Route) -> Route:
+    """A revised head, with its way home replaced by the way to the tail."""
+    if not tail:
+        return tuple(head)
+    end = max((i + 1 for i, waypoint in enumerate(head) if waypoint.is_stop), default=0)
+    return (*head[:end], *router.between(head[end - 1] if end else start, tail[0]), *tail)

@@ -9,8 +9,11 @@ from vpcpp_ros.coverage.lean import HoverLean
 from vpcpp_ros.errors import VpcppError
 from vpcpp_ros.flight.mission import Mission
 from vpcpp_ros.flight.outputs import Notice, Phase, Rest
+from vpcpp_ros.flight.progress import Progress
 from vpcpp_ros.flight.replanning.readings import Reading
+from vpcpp_ros.flight.replanning.release import Release, ended_early
 from vpcpp_ros.flight.replanning.replanner import Replanner, Request
+from vpcpp_ros.planning.fleet.handover import released_in
 from vpcpp_ros.planning.replan import Revision, Situation
 from vpcpp_ros.settings.replan import ReplanSettings
 from vpcpp_ros.world.job import Job
@@ -63,6 +66,7 @@ class Liaison:
         self._chores: list[Future[None]] = []
         self._round: Steps[None] | None = None
         self._flying = False
+        self._flown: Mission | None = None
         self._now_s = self._wake_s = -math.inf
         self._answer_s = ANSWER_S
         self._reviewed: int | None = None
@@ -73,6 +77,26 @@ class Liaison:
         self._hand_over()
         self._do(self._replanner.change_job, job)
         self._reviewed, self._unrouted, self._wake_s = None, job, -math.inf
+
+    def take_over(self, release: Release) -> None:
+        self._do(self._replanner.take_over, release)
+        self._reviewed = None
+
+    def release(self) -> "Future[Release]":
+        """What to tell the others when this vehicle leaves the search."""
+        self._hand_over()
+        return self._worker.submit(self._replanner.release)
+
+    def follow_up(self, progress: Progress) -> "Future[Progress | None]":
+        """After the last sortie: the progress from which to fly another, if one is needed."""
+        self._hand_over()
+        return self._worker.submit(self._replanner.follow_up, progress)
+
+    def must_release(self, mission: Mission) -> bool:
+        """Whether the others should take over, once PX4 is known to have disarmed."""
+        in_fleet = len(mission.plan.territories) - len(released_in(self._replanner.plan)) > 1
+        flew = mission is self._flown
+        return self._settings.auto_release and in_fleet and flew and ended_early(mission)
 
     def tick(self, mission: Mission, readings: Iterable[Reading], now_s: float) -> list[Notice]:
         """`readings` are all that the mission got since the last tick, and the gimbal's."""
@@ -100,15 +124,16 @@ class Liaison:
         if self._flying:
             self._readings += readings
         elif ground_down_m is not None:
+            self._flown = mission
             self._hand_over()
-            self._do(self._replanner.begin_flight, ground_down_m)
+            self._do(self._replanner.knowledge.begin_flight, ground_down_m)
         self._flying = ground_down_m is not None
         if len(self._readings) >= _BATCH:
             self._hand_over()
 
     def _hand_over(self) -> None:
         readings, self._readings = self._readings, []
-        self._do(self._replanner.observe, readings)
+        self._do(self._replanner.knowledge.observe, readings)
 
     def _do(self, chore: Callable[..., None], *args: Any) -> None:
         self._chores.append(self._worker.submit(chore, *args))
@@ -183,5 +208,5 @@ class Liaison:
         return future.result()
 
     def _update(self, **changes: Any) -> None:
-        lean, unseen_m2 = self._replanner.lean, self._replanner.expected_unseen_m2
+        lean, unseen_m2 = self._replanner.knowledge.measured, self._replanner.expected_unseen_m2
         self.standing = self.standing._replace(lean=lean, expected_unseen_m2=unseen_m2, **changes)

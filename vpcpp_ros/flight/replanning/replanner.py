@@ -2,25 +2,22 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from vpcpp_ros.camera.footprint import NO_MARGIN
-from vpcpp_ros.camera.outlook import Outlook
-from vpcpp_ros.coverage.accumulator import Accumulator
-from vpcpp_ros.coverage.lean import HoverLean
-from vpcpp_ros.coverage.tracker import Tracker
 from vpcpp_ros.flight.outputs import Rest
 from vpcpp_ros.flight.progress import Progress
 from vpcpp_ros.flight.replanning.duty import Duty
-from vpcpp_ros.flight.replanning.gauge import LeanGauge
-from vpcpp_ros.flight.replanning.horizon import Horizon
-from vpcpp_ros.flight.replanning.readings import Reading, feed
+from vpcpp_ros.flight.replanning.horizon import Horizon, joined
+from vpcpp_ros.flight.replanning.knowledge import Knowledge
+from vpcpp_ros.flight.replanning.release import Release, further_sortie
+from vpcpp_ros.planning.fleet.handover import handed_over
 from vpcpp_ros.planning.replan import Revision, Situation
 from vpcpp_ros.settings.replan import ReplanSettings
 from vpcpp_ros.world.arrays import Mask
+from vpcpp_ros.world.grid import Grid
 from vpcpp_ros.world.job import Job
 from vpcpp_ros.world.plan import Plan, Waypoint
 from vpcpp_ros.world.routes import Router
@@ -51,8 +48,7 @@ class Request:
 class Proposal:
     waypoints: tuple[Waypoint, ...]
     missed: Mask
-    router: Router | None
-    """For a job that has changed."""
+    router: Router
 
 
 class Replanner:
@@ -60,61 +56,62 @@ class Replanner:
 
     def __init__(self, plan: Plan, progress: Progress, settings: ReplanSettings) -> None:
         self.plan = self._original = plan
-        self.lean: HoverLean | None = None
+        self.knowledge = Knowledge(plan.job, progress.done)
         self.expected_unseen_m2 = 0.0
         self._vehicle, self._settings = progress.vehicle, settings
-        self._coverage = Accumulator(plan.job, level=False)
-        self._coverage.warm_up()
-        self._gauge = LeanGauge(plan.job.settings)
-        self._tracker = Tracker()
-        self._unwatched = progress.done
-        self._presumed: Mask | None = None
         self._horizon = Horizon(plan, self._vehicle)
-        self._duty = Duty(plan, self._vehicle, plan.job, self._coverage.ground)
+        self._released: set[int] = set()
+        self._duty = Duty(plan, self._vehicle, plan.job, self.knowledge.ground)
         self._sortie, self._job_is_new = -1, False
         self._conceded = self._duty.optional
-
-    def begin_flight(self, ground_down_m: float) -> None:
-        """Start to watch, given the take-off point's z in the local frame of the next reading."""
-        self._tracker = Tracker(
-            lambda pose: self._coverage.add(pose),
-            self._gauge.add,
-            max_gap_s=self.plan.job.settings.max_gap_s,
-            ground_level_m=-ground_down_m,
-        )
-
-    def observe(self, readings: Iterable[Reading]) -> None:
-        for reading in readings:
-            feed(self._tracker, reading)
+        self._left_before_m2 = math.inf
 
     def change_job(self, job: Job) -> None:
-        """Go on with what an operator made of the job. Regions asked for again count as unseen."""
-        again = job.details[len(self.plan.job.details) :]
-        self._coverage.flush()
-        seen = self._coverage.snapshot()
-        dwell_ms = seen.dwell_ms.copy()
-        for detail in again:
-            dwell_ms[seen.grid.touching(detail.shape)] = 0
-        self._coverage = Accumulator(job, level=False)
-        self._coverage.restore(dataclasses.replace(seen, dwell_ms=dwell_ms))
-        self.plan = dataclasses.replace(self.plan, job=job)
-        self._duty = Duty(self._original, self._vehicle, job, self._coverage.ground)
-        self._sortie, self._presumed = -1, None
+        """Go on with what an operator made of the job."""
+        self.knowledge.change_job(job)
+        self._adopt(dataclasses.replace(self.plan, job=job))
+
+    def take_over(self, release: Release) -> None:
+        """Take a share of the airspace and the unseen ground that another vehicle has left."""
+        self.knowledge.hear(release.grid, release.seen)
+        if release.vehicle != self._vehicle:
+            self._released.add(release.vehicle)
+            territories = handed_over(self._original, self._released).territories
+            self._adopt(dataclasses.replace(self.plan, territories=territories))
+
+    def release(self) -> Release:
+        grid, seen = self._cropped(self.knowledge.seen() & self.knowledge.ground.inside)
+        return Release(self._vehicle, grid, seen)
+
+    def follow_up(self, progress: Progress) -> Progress | None:
+        """A further sortie for ground that was taken over, unless the last one hardly helped."""
+        owed = self._duty.owed(progress.sortie)
+        unseen = owed & ~self.knowledge.seen()
+        left_m2, allowed_m2 = self._m2(unseen), self._allowed_m2(owed)
+        if not self._released or min(left_m2, self._left_before_m2 - left_m2) <= allowed_m2:
+            return None
+        self._left_before_m2, self._sortie = left_m2, -1
+
+        def useful(stop: Waypoint) -> bool:
+            window, seen = self.knowledge.view_from(stop)
+            return bool((seen & unseen[window]).any())
+
+        return further_sortie(self.plan, progress, self._released, useful)
 
     def review(self, sortie: int, rest: Rest, watched: int = 0) -> Request | None:
         """Ask for a revision if one is needed. The first `watched` of `rest.before` are known."""
-        self.lean = self._gauge.read() or self.lean
+        self.knowledge.read_lean()
         if sortie != self._sortie:
             self._sortie, self._conceded = sortie, self._duty.optional
             self._job_is_new = self.plan is not self._original
-        ground = self._coverage.ground
+        ground = self.knowledge.ground
         head, tail = self._horizon.split(rest.remaining)
         owed = self._duty.owed(sortie) & ~self._horizon.planned_for(tail, ground)
         wanted = owed | self._duty.optional
-        wanted &= ~self._seen() & ~self._seen_from(rest.before[watched:])
-        missed = wanted & ~self._seen_from(head)
+        wanted &= ~self.knowledge.seen() & ~self.knowledge.seen_from(rest.before[watched:])
+        missed = wanted & ~self.knowledge.seen_from(head)
         self.expected_unseen_m2 = self._m2(missed & owed)
-        allowed_m2 = self._m2(owed) * (1 - self._settings.target_coverage_percent / 100)
+        allowed_m2 = self._allowed_m2(owed)
         spare_m2 = allowed_m2 * _SPARE_SHARE
         spent_m2 = min(spare_m2, self._m2(missed & owed & self._conceded))
         if not self._job_is_new and self._m2(missed & ~self._conceded) + spent_m2 <= allowed_m2:
@@ -129,15 +126,14 @@ class Replanner:
         """Check a revision with the plain footprint code. None keeps the route in force."""
         if request.plan is not self.plan:
             return None
-        ground = self._coverage.ground
-        missed = request.wanted & ~self._seen_from(revision.waypoints)
+        ground = self.knowledge.ground
+        missed = request.wanted & ~self.knowledge.seen_from(revision.waypoints)
         if not request.forced and ground.worth_m2(missed) >= ground.worth_m2(request.missed):
             self._conceded = request.missed | self._duty.optional
             return None
         start = Waypoint.at(self.plan.job.frame, request.situation.start, 0.0)
-        waypoints = self._horizon.joined(start, revision.waypoints, request.tail)
-        router = Router(self.plan, self._vehicle) if self._job_is_new else None
-        return Proposal(waypoints, missed, router)
+        router = Router(self.plan, self._vehicle)
+        return Proposal(joined(router, start, revision.waypoints, request.tail), missed, router)
 
     def note_taken(self, request: Request, proposal: Proposal) -> None:
         """What the new route gives up is no reason to ask again."""
@@ -145,29 +141,18 @@ class Replanner:
             self._job_is_new, self._conceded = False, proposal.missed
             self.expected_unseen_m2 = self._m2(proposal.missed & ~self._duty.optional)
 
-    def _seen(self) -> Mask:
-        self._coverage.flush()
-        seen = self._coverage.seen()
-        if self._unwatched:
-            # Stops flown before a restart are taken to have had the first lean measured after it.
-            if self._presumed is None or self.lean is None:
-                self._presumed = self._seen_from(self._unwatched)
-            seen |= self._presumed
-        return seen
+    def _adopt(self, plan: Plan) -> None:
+        self.plan, self._sortie, self._left_before_m2 = plan, -1, math.inf
+        ground = self.knowledge.ground
+        self._duty = Duty(self._original, self._vehicle, plan.job, ground, self._released)
 
-    def _outlook(self) -> Outlook:
-        planned = Outlook.in_wind(self._coverage.camera, self.plan.job.settings)
-        return Outlook(planned.camera, self.lean.lean if self.lean else planned.lean, NO_MARGIN)
+    def _allowed_m2(self, owed: Mask) -> float:
+        return self._m2(owed) * (1 - self._settings.target_coverage_percent / 100)
 
-    def _seen_from(self, waypoints: Sequence[Waypoint]) -> Mask:
-        """What stops will most likely see. It needs no margin: gusts give as much as they take."""
-        ground, outlook = self._coverage.ground, self._outlook()
-        cells = np.zeros(ground.grid.shape, np.bool_)
-        for stop in waypoints:
-            if stop.is_stop:
-                window, seen = ground.seen_by(outlook.footprint(stop.station(self.plan.job.frame)))
-                cells[window] |= seen
-        return cells
+    def _cropped(self, cells: Mask) -> tuple[Grid, Mask]:
+        rows, cols = (np.flatnonzero(cells.any(axis)).tolist() or [0] for axis in (1, 0))
+        window = slice(rows[0], rows[-1] + 1), slice(cols[0], cols[-1] + 1)
+        return self.knowledge.ground.grid.cropped(window), cells[window].copy()
 
     def _situation(
         self,
@@ -181,17 +166,16 @@ class Replanner:
         if tail and time_left_s is not None:
             to_tail_s = self._time_s(rest._replace(home=tail[0].place), head)
             time_left_s -= self._time_s(rest, rest.remaining) - to_tail_s
-        rows, cols = (np.flatnonzero(wanted.any(axis)).tolist() or [0] for axis in (1, 0))
-        window = slice(rows[0], rows[-1] + 1), slice(cols[0], cols[-1] + 1)
-        spread_deg = self.lean.spread_deg if self.lean and not settings.gimbal else 0.0
+        (grid, cells), measured = self._cropped(wanted), self.knowledge.measured
+        spread_deg = measured.spread_deg if measured and not settings.gimbal else 0.0
         return Situation(
             vehicle=self._vehicle,
             home=tail[0].place if tail else rest.home,
             start=rest.station,
             remaining=head,
-            grid=self._coverage.ground.grid.cropped(window),
-            wanted=wanted[window].copy(),
-            lean=self._outlook().lean,
+            grid=grid,
+            wanted=cells,
+            lean=self.knowledge.lean,
             attitude_margin_deg=max(
                 settings.attitude_margin_deg, min(_MOST_MARGIN_DEG, _MARGIN_PER_SPREAD * spread_deg)
             ),
@@ -202,10 +186,10 @@ class Replanner:
 
     def _time_s(self, rest: Rest, waypoints: Sequence[Waypoint]) -> float:
         job = self.plan.job
-        timing = Timing(job.settings, self._outlook().lean.wind(job.settings.drag_per_s))
+        timing = Timing(job.settings, self.knowledge.lean.wind(job.settings.drag_per_s))
         return timing.schedule_s(job.frame, rest.home, waypoints, flown=True, start=rest.station)[
             -1
         ]
 
     def _m2(self, cells: Mask) -> float:
-        return int(np.count_nonzero(cells)) * self._coverage.ground.grid.cell_m2
+        return int(np.count_nonzero(cells)) * self.knowledge.ground.grid.cell_m2

@@ -23,7 +23,7 @@ EXAMPLE = {
     "camera_tilt_deg": 45.0,
     "gsd_cm": 5.0,
 }
-_FLEET_WIDE = ("plan", "revised_plan", "replan", "vehicle_markers")
+_FLEET_WIDE = ("plan", "revised_plan", "replan", "released", "vehicle_markers")
 
 
 def flight_layout(given: Mapping[str, Any]) -> Layout:
