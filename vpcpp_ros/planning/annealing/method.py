@@ -20,7 +20,11 @@ from vpcpp_ros.world.arrays import Ints
 from vpcpp_ros.world.jit import needs_compiling
 
 _SWEEPS_FOR_50_FOOTPRINTS = 60_000
-_HEIGHT_SHARES = (1.0, 0.85, 0.7, 1.12)
+_HEIGHT_SHARES = (0.88, 0.74, 1.12)
+# Short runs are noisy, so another height must win clearly, in a race that is long enough to tell.
+_CHALLENGE = 1.015
+_MOST_RACED_FOOTPRINTS = 400
+_RACE_S_PER_FOOTPRINT = 0.05
 
 
 def solve(problem: Problem, watch: Watch) -> Solution:
@@ -50,7 +54,7 @@ class Search:
         problem, settings = self.problem, self.problem.settings
         if not problem.wanted.any():
             return Solution([])
-        field = self._field(problem.height_m)
+        field = self._field(self._first_height_m())
         if field.wanted_cells == 0:
             return Solution([], field.unseeable)
         self._compile(field)
@@ -86,7 +90,7 @@ class Search:
         spare_cells = self.spare_m2 / field.grid.cell_m2
         batteries = self.problem.settings.battery_s is not None
         start = Start(field, spare_cells=spare_cells)
-        if heights_m := self._other_heights_m():
+        if heights_m := self._other_heights_m(field):
             runs: list[Run] = [functools.partial(cover, start)]
             runs += [functools.partial(self._cover_from, height_m) for height_m in heights_m]
             raced = self._crew.best_of(runs, 0.2 * share)
@@ -102,21 +106,36 @@ class Search:
         field = self._field(height_m)
         if field.wanted_cells == 0:
             return Result(field, [], [], (math.inf, math.inf))
-        return cover(Start(field), pace, seed)
+        result = cover(Start(field), pace, seed)
+        return dataclasses.replace(result, score=(result.score[0], _CHALLENGE * result.score[1]))
 
-    def _other_heights_m(self) -> list[float]:
-        problem, settings = self.problem, self.problem.settings
-        if self.quick or settings.altitude_m is not None or problem.warm:
+    @property
+    def _chooses_height(self) -> bool:
+        return not (self.quick or self.problem.warm) and self.problem.settings.altitude_m is None
+
+    def _first_height_m(self) -> float:
+        """Under a limit, a lower height may save more in climbing than its footprint loses."""
+        problem, limit_s = self.problem, self.problem.settings.sortie_limit_s
+        if limit_s is None or not self._chooses_height:
+            return problem.height_m
+        heights_m = self._heights_m(problem.height_m, np.linspace(0.5, 1, 11).tolist())
+        return max(
+            heights_m, key=lambda h: (limit_s - problem.overhead_s(h)) * problem.outlook.area_m2(h)
+        )
+
+    def _other_heights_m(self, field: Field) -> list[float]:
+        allowed_s = self.problem.settings.solve_time_s or math.inf
+        most = min(_MOST_RACED_FOOTPRINTS, allowed_s / _RACE_S_PER_FOOTPRINT)
+        if not self._chooses_height or field.least_stops > most:
             return []
-        largest_m2 = problem.outlook.area_m2(problem.height_m)
-        heights_m = {
-            min(
-                settings.max_altitude_m,
-                max(settings.min_altitude_m, round(problem.height_m * s, 1)),
-            )
-            for s in _HEIGHT_SHARES
-        } - {problem.height_m}
-        return sorted(h for h in heights_m if problem.outlook.area_m2(h) > 0.6 * largest_m2)
+        area_m2 = self.problem.outlook.area_m2
+        heights_m = self._heights_m(field.height_m, _HEIGHT_SHARES)
+        least_m2 = 0.6 * area_m2(field.height_m)
+        return [h for h in heights_m if h != field.height_m and area_m2(h) > least_m2]
+
+    def _heights_m(self, height_m: float, shares: Sequence[float]) -> list[float]:
+        low_m, high_m = self.problem.settings.min_altitude_m, self.problem.settings.max_altitude_m
+        return sorted({min(high_m, max(low_m, round(height_m * share, 1))) for share in shares})
 
     def _on_batteries(self, whole: Result, share: float) -> Result:
         """Cut the tour into sorties and search on, once as cut and once with a sortie fewer."""
