@@ -9,6 +9,7 @@ import importlib.util
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -74,12 +75,13 @@ class Station:
         from diagnostic_msgs.msg import DiagnosticArray
         from geometry_msgs.msg import PolygonStamped, PoseStamped
         from nav_msgs.msg import OccupancyGrid
+        from rclpy.signals import SignalHandlerOptions
         from visualization_msgs.msg import MarkerArray
 
         import vpcpp_ros.msg as msg
         from vpcpp_ros.nodes.qos import LATCHED
 
-        rclpy.init()
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         self._node = rclpy.create_node("station", namespace=namespace)
         self._spin = lambda: rclpy.spin_once(self._node, timeout_sec=0.1)
         self._shut_down = rclpy.try_shutdown
@@ -120,8 +122,9 @@ class Station:
             self._spin()
             for node in self.nodes:
                 node.check()
-            if time.monotonic() - began_s > least_s + _PATIENCE_S:
-                raise TimeoutError("\n".join(node.output()[-1000:] for node in self.nodes))
+            late = time.monotonic() - began_s > least_s + _PATIENCE_S
+            if late or self.last["mission_status"].error_code:
+                raise RuntimeError("\n".join(node.output()[-1000:] for node in self.nodes))
         return time.monotonic() - began_s
 
 
@@ -129,6 +132,7 @@ def _inside(arguments: dict[str, Any], listen_s: float, cut_s: float) -> None:
     from vpcpp_ros.nodes.launching.layouts import flight_layout
     from vpcpp_ros.nodes.launching.processes import NodeProcess
 
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         far = stack.enter_context(_vehicle_network())
@@ -171,7 +175,6 @@ def _fly(station: Station, monitor: Any, listen_s: float, cut_s: float) -> dict[
         "on_board_percent": on_board,
         "caught_up_percent": station.percent,
         "catch_up_s": catch_up_s,
-        "error_code": station.last["mission_status"].error_code,
     }
 
 

@@ -69,8 +69,8 @@
     hold_s: 5.0
     # Limit on each vehicle's flight time, take-off to touchdown. From 1 to 2592000.
     max_time_s: ""
-    # Search this long, then take the best plan. Without it, one seed gives one plan. From 0.01 to
-    # 86400.
+    # Search this long, then take the best plan. Without it, one seed gives one plan, except that
+    # cpsat and orienteering stop after 120 s. From 0.01 to 86400.
     solve_time_s: ""
     # Seed of the random search. From 0 to 2147483647.
     seed: 0
@@ -215,6 +215,8 @@
     # Replan when less than this share of the planned ground would be seen. What stays unseen is
     # reported. From 50 to 100.
     target_coverage_percent: 99.8
+    # In a fleet, leave this vehicle's ground to the others when it has had to land early.
+    auto_release: true
     # Give up on an answer from the planner node after this long, and ask again. From 1 to 3600.
     replan_timeout_s: 30.0
 
@@ -253,6 +255,10 @@
     sim_seed: 0
     # The simulated vehicle's drag. Without it, the plan's --drag. From 0 to 2.
     sim_true_drag_per_s: ""
+    # A pilot takes a vehicle over at this time, and lands it where it is. From 0 to 2592000.
+    sim_land_at_s: ""
+    # The vehicle that --land-at is for. From 0 to 31.
+    sim_land_vehicle: 0
     # Hovering time on a full battery. Without it, the battery outlasts the plan's sorties. From 1
     # to 2592000.
     sim_endurance_s: ""

@@ -20,4 +20,3 @@ def test_the_mission_goes_on_through_a_cut_and_the_ground_catches_up(tmp_path):
     found = link.trial(arguments, listen_s=0.1, cut_s=2)
     assert 0 < found["at_cut_percent"] == found["during_cut_percent"]
     assert found["during_cut_percent"] < found["on_board_percent"] <= found["caught_up_percent"]
-    assert found["error_code"] == 0

@@ -21,7 +21,7 @@ from vpcpp_ros.nodes.names import below
 from vpcpp_ros.nodes.qos import LATCHED
 
 try:
-    from tf2_msgs.msg import TFMessage  # type: ignore[import-not-found]
+    from tf2_msgs.msg import TFMessage
 except ImportError:
     TFMessage = None
 

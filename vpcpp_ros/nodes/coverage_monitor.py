@@ -34,7 +34,7 @@ from vpcpp_ros.nodes.plan_messages import subscribe_to_plans
 from vpcpp_ros.nodes.qos import LATCHED
 from vpcpp_ros.nodes.running import BaseNode, run
 from vpcpp_ros.nodes.tally import Tally
-from vpcpp_ros.nodes.telemetry import feed_tracker
+from vpcpp_ros.nodes.telemetry import TrackerFeed
 from vpcpp_ros.nodes.values import changed, group_from, specs_by_name
 from vpcpp_ros.report.wording import share
 from vpcpp_ros.settings.job import Settings
@@ -68,6 +68,7 @@ class CoverageMonitor(BaseNode):
         self._job: Job | None = None
         self._plan_id, self._planned_percent = "", math.nan
         self._trackers: list[Tracker] = []
+        self._feeds: list[TrackerFeed] = []
         self._reports: FleetReports | None = None
         self._poses: dict[int, Pose] = {}
         self._heard_s: dict[int, float] = {}
@@ -81,6 +82,7 @@ class CoverageMonitor(BaseNode):
         every_real(self, _TICK_S, self._tick)
 
     def close(self) -> None:
+        self._read()
         self._tally.close(self._takeoff_altitudes_m())
 
     def _listen(self) -> None:
@@ -94,7 +96,7 @@ class CoverageMonitor(BaseNode):
             for vehicle, namespace in enumerate(self._namespaces):
                 sink = functools.partial(self._add, vehicle)
                 self._trackers.append(Tracker(sink, takeoff_altitude_m=altitudes_m.get(vehicle)))
-                feed_tracker(self, namespace, self._trackers[-1])
+                self._feeds.append(TrackerFeed(self, namespace, self._trackers[-1]))
             self.create_service(Trigger, "reset_coverage", self._reset)
 
     def _follow_plans(self, job: Job | None, plan: Plan | None) -> None:
@@ -150,13 +152,19 @@ class CoverageMonitor(BaseNode):
         return response
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._read()
         if self._job:
             self._begin(self._job, afresh=True)
         response.success = self._job is not None
         response.message = "Nothing counts as seen now." if self._job else "There is no plan yet."
         return response
 
+    def _read(self) -> None:
+        for feed in self._feeds:
+            feed.read()
+
     def _tick(self) -> None:
+        self._read()
         self._tally.advance(self._takeoff_altitudes_m())
         accumulator = self._tally.accumulator
         if accumulator is None or not self._tally.settled:

@@ -10,17 +10,20 @@ from vpcpp_ros.errors import VpcppError
 from vpcpp_ros.formats.px4_layouts import Field
 from vpcpp_ros.formats.recordings.flat_cdr import codec_of
 from vpcpp_ros.formats.recordings.writer import definition_of
+from vpcpp_ros.nodes.fast_topics import Polled, waiting
 from vpcpp_ros.nodes.names import below
 from vpcpp_ros.nodes.px4_topics import from_px4
 from vpcpp_ros.nodes.qos import best_effort
 
+# In the order of reading: a pose is made as its position is read, from all that came before.
 _TRACKER_INPUTS = {
-    "VehicleLocalPosition": Tracker.position,
-    "VehicleAttitude": Tracker.attitude,
+    "GimbalDeviceAttitudeStatus": Tracker.gimbal,
     "VehicleStatus": Tracker.status,
     "VehicleLandDetected": Tracker.land_detected,
-    "GimbalDeviceAttitudeStatus": Tracker.gimbal,
+    "VehicleAttitude": Tracker.attitude,
+    "VehicleLocalPosition": Tracker.position,
 }
+_POLLED = Polled()
 # A node that is held up for a minute, or outrun by a fast bag, catches up and loses nothing.
 DEEP = best_effort(5000)
 
@@ -38,10 +41,21 @@ def pose_topics(namespace: str) -> Iterator[tuple[Any, str]]:
             yield kind, below(namespace, from_px4(kind))
 
 
-def feed_tracker(node: Node, namespace: str, tracker: Tracker) -> None:
-    """Subscribe a tracker to a vehicle's topics."""
-    for kind, topic in pose_topics(namespace):
-        node.create_subscription(kind, topic, _feeder(kind, tracker), DEEP, raw=True)
+class TrackerFeed:
+    """A vehicle's topics, read in batches: waking for each message costs more than counting it."""
+
+    def __init__(self, node: Node, namespace: str, tracker: Tracker) -> None:
+        self._subscriptions = [
+            node.create_subscription(
+                kind, topic, _feeder(kind, tracker), DEEP, raw=True, callback_group=_POLLED
+            )
+            for kind, topic in pose_topics(namespace)
+        ]
+
+    def read(self) -> None:
+        for subscription in self._subscriptions:
+            for data in waiting(subscription):
+                subscription.callback(data)
 
 
 def _feeder(kind: Any, tracker: Tracker) -> Callable[[bytes], None]:

@@ -1,5 +1,4 @@
 """A layout in the terms of `ros2 launch`."""
-# mypy: disable-error-code="import-not-found, attr-defined"
 
 import sys
 from collections.abc import Callable, Mapping

@@ -1,7 +1,6 @@
 """Run a layout's nodes as child processes, where there is no `ros2 launch`."""
 
 import contextlib
-import signal
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
@@ -44,8 +43,8 @@ class NodeProcess:
             raise VpcppError(f"The {self.node.executable} node has ended:\n{last_words}")
 
     def stop(self) -> int:
-        """Interrupt it as Ctrl-C would, and return its exit status."""
-        self.process.send_signal(signal.SIGINT)
+        """Ask it to end, and return its exit status."""
+        self.process.terminate()
         with contextlib.suppress(subprocess.TimeoutExpired):
             return self.process.wait(_PATIENCE_S)
         self.process.kill()
