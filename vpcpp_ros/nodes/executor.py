@@ -73,10 +73,13 @@ class ExecutorNode(BaseNode):
             reopen=self._reopen,
         )
 
-    def _recall(self) -> None:
-        if active := self._controls.active:
-            self.get_logger().warning("This vehicle is released from the search, so it goes home.")
-            active.end(Code.RETURNED, self.clock.now_s())
+    def _recall(self) -> bool:
+        active = self._controls.active
+        if active is None or active.mission is None:
+            return False
+        self.get_logger().warning("This vehicle is released from the search, so it goes home.")
+        active.end(Code.RETURNED, self.clock.now_s())
+        return True
 
     def _reopen(self, progress: Progress) -> None:
         self._clerk.submit(self._store.save, progress).add_done_callback(self._note)

@@ -29,7 +29,8 @@ class Host(NamedTuple):
     """Whether a mission is under way."""
     disarmed: Callable[[], bool]
     """Whether PX4 has said so."""
-    recall: Callable[[], None]
+    recall: Callable[[], bool]
+    """Send the mission home. False while it is still being loaded."""
     reopen: Callable[[Progress], None]
     """Have the next `start` go on from this progress."""
 
@@ -63,9 +64,7 @@ class FleetDesk:
     def _leave(self, liaison: Liaison | None) -> None:
         host = self._host
         if host.busy():
-            if not self._recalled:
-                host.recall()
-            self._recalled = True
+            self._recalled = self._recalled or host.recall()
             return
         self._recalled = False
         if not self._left and (self._vouched or host.disarmed()):
