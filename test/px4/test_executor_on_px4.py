@@ -171,12 +171,12 @@ def test_the_wrong_px4_msgs_is_named_and_nothing_arms(start_px4, operator):
     environment.add_prefix(variables, px4_overlay.prefix(wrong))
     px4 = start_px4()
     operator.publish(short_plan())
-    began_s = time.monotonic()
     operator.launch_executor(environment=variables)
+    began_s = time.monotonic()
 
     operator.wait(lambda: "px4_msgs" in operator.statuses[-1].message)
 
-    print(f"PX4 {release()}, px4_msgs {wrong}: named {time.monotonic() - began_s:.1f} s in")
+    print(f"PX4 {release()}, px4_msgs {wrong}: named after {time.monotonic() - began_s:.1f} s")
     refusal = operator.call("start")
     assert not refusal.success and "px4_msgs" in refusal.message
     assert "Armed" not in px4.console

@@ -76,6 +76,7 @@ class Operator:
         deadline_s = time.monotonic() + timeout_s
         while not condition():
             assert time.monotonic() < deadline_s, f"gave up waiting; last: {self.statuses[-1:]}"
+            assert all((process.poll() or 0) <= 0 for process in self._processes), "a node failed"
             self._spinner.spin_once(timeout_sec=0.05)
 
     def reach(self, phase, stops_done=0):
