@@ -198,3 +198,18 @@ def test_a_replan_starts_where_the_vehicle_is_and_leaves_seen_ground_alone():
     hurried = replan(plan, dataclasses.replace(situation, time_left_s=revision.flight_time_s - 40))
     assert hurried.flight_time_s <= revision.flight_time_s - 40
     assert hurried.unseen_m2 > 0
+
+
+@pytest.mark.parametrize("seed", [31, 51, 96])
+def test_the_area_may_be_its_own_fence_with_home_on_a_corner(seed):
+    shape = random_field(seed, 70)
+    plan = make_plan(make_job(shape, fence=shape, **QUICK))
+    assert shape.buffer(0.01).covers(route(plan))
+    assert plan.summary.coverage_percent > 99
+
+
+def test_a_limit_too_short_to_climb_to_the_largest_footprint_is_flown_lower():
+    job = make_job(calibration=PINHOLE, camera_tilt_deg=0, gsd_cm=10, max_time_s=90, **QUICK)
+    summary = make_plan(job).summary
+    assert summary.height_m < 70, "the largest footprint is at nearly 100 m"
+    assert summary.coverage_percent > 20

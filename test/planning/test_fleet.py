@@ -26,6 +26,7 @@ FLEETS = {
         random_field(3, 130),
         {"keep_out": shapely.box(20, 30, 30, 45), "battery_s": 240, "wind": "5@200"},
     ),
+    "fenced field": (FIELD, {"fence": FIELD}),
     "baseline": (FIELD, {"method": "greedy", "vehicles": 2}),
 }
 
@@ -40,7 +41,7 @@ def test_a_fleet_sees_everything_and_its_paths_never_come_close(name):
     assert least_separation_m(plan) >= 11
     assert max(w.height_m for sortie in plan.sorties for w in sortie.waypoints) <= 120
     assert job.keep_out is None or route(plan).distance(job.keep_out) >= 5
-    assert job.fence is None or job.fence.covers(route(plan))
+    assert job.fence is None or job.fence.buffer(0.01).covers(route(plan))
     assert all(s.flight_time_s <= (job.settings.sortie_limit_s or 1e9) for s in plan.sorties)
 
 

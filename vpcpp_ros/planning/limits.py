@@ -1,5 +1,6 @@
 """Make tours keep to their time limits, by the exact flight time."""
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Sequence
@@ -10,6 +11,19 @@ from vpcpp_ros.errors import InfeasibleError
 from vpcpp_ros.planning.problem import Problem, Tour
 from vpcpp_ros.world.arrays import Floats
 from vpcpp_ros.world.plan import Station
+
+
+def lowered_for_limit(problem: Problem) -> Problem:
+    """Under a limit, a lower height may save more in climbing than its footprint loses."""
+    settings, limit_s = problem.settings, problem.settings.sortie_limit_s
+    if limit_s is None or settings.altitude_m is not None:
+        return problem
+    looking_s = limit_s - settings.hold_s - settings.settle_s
+    areas_m2 = {
+        h: problem.outlook.area_m2(h) for h in problem.heights_m([n / 20 for n in range(1, 21)])
+    }
+    gains = {h: (looking_s - problem.overhead_s(h)) * area for h, area in areas_m2.items() if area}
+    return dataclasses.replace(problem, height_m=max(gains, key=gains.__getitem__))
 
 
 def check_limit(problem: Problem, height_m: float) -> None:

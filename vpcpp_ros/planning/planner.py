@@ -6,7 +6,7 @@ import importlib
 from vpcpp_ros.errors import AreaError, InfeasibleError
 from vpcpp_ros.planning.assembly import assemble
 from vpcpp_ros.planning.layers import by_resolution
-from vpcpp_ros.planning.limits import check_limit
+from vpcpp_ros.planning.limits import check_limit, lowered_for_limit
 from vpcpp_ros.planning.problem import Problem, Solution
 from vpcpp_ros.planning.watch import Progress, Watch
 from vpcpp_ros.world.job import Job
@@ -19,6 +19,8 @@ def make_plan(job: Job, watch: Watch | None = None) -> Plan:
     _check(job)
     watch.report(Progress("preparing", 0.0))
     problem = Problem.of(job)
+    if job.settings.method == "auto":
+        problem = lowered_for_limit(problem)
     check_limit(problem, problem.height_m)
     if job.settings.vehicles == 1:
         shares = [(problem, _solve(problem, watch))]

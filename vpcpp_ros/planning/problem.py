@@ -47,7 +47,7 @@ class Problem:
     wanted: Mask
     """The cells still to see, on the ground's grid."""
     height_m: float
-    """The height given, or the one with the largest footprint."""
+    """The height given, or else the one chosen for its footprint."""
     start: Station | None = None
     """Where the vehicle is, if it is in the air already."""
     warm: Tour = ()
@@ -71,6 +71,11 @@ class Problem:
 
     def with_settings(self, **changes: object) -> "Problem":
         return dataclasses.replace(self, job=self.job.with_settings(**changes))
+
+    def heights_m(self, shares: Sequence[float]) -> list[float]:
+        """Shares of this problem's height, within the range that may be chosen."""
+        low_m, high_m = self.settings.min_altitude_m, self.settings.max_altitude_m
+        return sorted({min(high_m, max(low_m, round(self.height_m * s, 1))) for s in shares})
 
     def overhead_s(self, height_m: float) -> float:
         """What a sortie needs of its limit besides its legs, holds and settling."""

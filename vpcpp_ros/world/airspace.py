@@ -68,11 +68,12 @@ class Airspace:
         free = _simple(free if territory is None else polygons_of(free & territory))
         if free.is_empty:
             raise AreaError("The fence and keep-outs leave no room to fly. Widen the fence.")
-        self.reachable = _part_at(_joined(free, base_m, math.inf), base_m)
+        self._mouths_m: list[Place] = []
+        self.reachable = _part_at(self._joined(free, math.inf), base_m)
         ground = job.area.shape if job.fly_area is None else job.fly_area | job.area.shape
         outlined = polygons_of(ground.buffer(_ON_THE_LINE_M, join_style="mitre", mitre_limit=2))
         inside = _simple(polygons_of(outlined & self.reachable))
-        self.inside = polygons_of(_joined(inside, base_m, _NEARLY_INSIDE_M) & self.reachable)
+        self.inside = polygons_of(self._joined(inside, _NEARLY_INSIDE_M) & self.reachable)
         self._open = self.reachable
         if job.settings.straight_legs or job.settings.method == "lawnmower":
             tiers = [self.reachable] * 3
@@ -82,7 +83,7 @@ class Airspace:
                 clear = _simple(polygons_of(self.reachable - shapely.union_all(holes)))
                 self._open = _part_at(clear, base_m) if not clear.is_empty else self.reachable
             tiers = [self.inside, self._open, self.reachable]
-        self.space = shortest_path.space_of(tiers)
+        self.space = shortest_path.space_of(tiers, self._mouths_m)
         self._parts = shapely.STRtree(self.inside.geoms)
         shapely.prepare(self.outlines)
 
@@ -134,6 +135,15 @@ class Airspace:
         places_m = np.ascontiguousarray(places_m, float)
         return shortest_path.length_table_m(self.space, places_m, self.zones(places_m), scratch)
 
+    def _joined(self, region: MultiPolygon, within_m: float) -> MultiPolygon:
+        """Join a base just outside a region to it, by a lane too thin to be used for much else."""
+        base = Point(self.base_m)
+        if region.is_empty or region.contains(base) or region.distance(base) > within_m:
+            return region
+        self._mouths_m.append(nearest_within(region, self.base_m))
+        lane = shapely.LineString([self.base_m, self._mouths_m[-1]])
+        return polygons_of(region | lane.buffer(_ON_THE_LINE_M, cap_style="square"))
+
 
 def nearest_within(region: MultiPolygon, place_m: Place) -> Place:
     """The place itself if it is in the region, else a place just inside the nearest edge."""
@@ -147,15 +157,6 @@ def nearest_within(region: MultiPolygon, place_m: Place) -> Place:
             return east_m, north_m
     east_m, north_m = nearby.representative_point().coords[0]
     return east_m, north_m
-
-
-def _joined(region: MultiPolygon, place_m: Place, within_m: float) -> MultiPolygon:
-    """Join a place just outside a region to it, by a lane too thin to be used for much else."""
-    point = Point(place_m)
-    if region.is_empty or region.contains(point) or region.distance(point) > within_m:
-        return region
-    lane = shapely.LineString([place_m, nearest_within(region, place_m)])
-    return polygons_of(region | lane.buffer(_ON_THE_LINE_M, cap_style="square"))
 
 
 def _part_at(region: MultiPolygon, place_m: Place) -> MultiPolygon:

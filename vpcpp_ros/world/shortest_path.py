@@ -52,7 +52,8 @@ def reflex_corners(region: MultiPolygon) -> Floats:
     return np.vstack(found)
 
 
-def space_of(tiers: Sequence[MultiPolygon]) -> Space:
+def space_of(tiers: Sequence[MultiPolygon], mouths_m: Sequence[tuple[float, float]] = ()) -> Space:
+    """`mouths_m` are further turning points, at the ends of lanes too thin to stand off in."""
     walls = [edges[np.abs(edges).max(axis=1) < HORIZON_M / 2] for edges in map(edges_of, tiers)]
     ends = np.vstack([*walls, np.zeros((1, 4))]).reshape(-1, 2)
     west_m, south_m = (float(low) - 1 for low in ends.min(axis=0))
@@ -61,7 +62,11 @@ def space_of(tiers: Sequence[MultiPolygon]) -> Space:
     keys = np.concatenate([e[:, 0] + tier * _BUCKETS**2 for tier, e in enumerate(entries)])
     listed = np.vstack([edges[e[:, 1]] for edges, e in zip(walls, entries, strict=True)])
     order = np.argsort(keys, kind="stable")
-    turns = [_turns(region) for region in tiers]
+    mouths = np.reshape(mouths_m, (-1, 2))
+    turns = [
+        np.vstack([_turns(region), np.tile(mouths[shapely.contains_xy(region, mouths)], 4)])
+        for region in tiers
+    ]
     count = sum(map(len, turns))
     space = Space(
         listed[order],

@@ -54,7 +54,7 @@ class Search:
         problem, settings = self.problem, self.problem.settings
         if not problem.wanted.any():
             return Solution([])
-        field = self._field(self._first_height_m())
+        field = self._field(problem.height_m)
         if field.wanted_cells == 0:
             return Solution([], field.unseeable)
         self._compile(field)
@@ -109,33 +109,17 @@ class Search:
         result = cover(Start(field), pace, seed)
         return dataclasses.replace(result, score=(result.score[0], _CHALLENGE * result.score[1]))
 
-    @property
-    def _chooses_height(self) -> bool:
-        return not (self.quick or self.problem.warm) and self.problem.settings.altitude_m is None
-
-    def _first_height_m(self) -> float:
-        """Under a limit, a lower height may save more in climbing than its footprint loses."""
-        problem, limit_s = self.problem, self.problem.settings.sortie_limit_s
-        if limit_s is None or not self._chooses_height:
-            return problem.height_m
-        heights_m = self._heights_m(problem.height_m, np.linspace(0.5, 1, 11).tolist())
-        return max(
-            heights_m, key=lambda h: (limit_s - problem.overhead_s(h)) * problem.outlook.area_m2(h)
-        )
-
     def _other_heights_m(self, field: Field) -> list[float]:
-        allowed_s = self.problem.settings.solve_time_s or math.inf
-        most = min(_MOST_RACED_FOOTPRINTS, allowed_s / _RACE_S_PER_FOOTPRINT)
-        if not self._chooses_height or field.least_stops > most:
+        problem, settings = self.problem, self.problem.settings
+        allowed_s = settings.solve_time_s or math.inf
+        if self.quick or problem.warm or settings.altitude_m is not None:
             return []
-        area_m2 = self.problem.outlook.area_m2
-        heights_m = self._heights_m(field.height_m, _HEIGHT_SHARES)
+        if field.least_stops > min(_MOST_RACED_FOOTPRINTS, allowed_s / _RACE_S_PER_FOOTPRINT):
+            return []
+        area_m2 = problem.outlook.area_m2
         least_m2 = 0.6 * area_m2(field.height_m)
+        heights_m = problem.heights_m(_HEIGHT_SHARES)
         return [h for h in heights_m if h != field.height_m and area_m2(h) > least_m2]
-
-    def _heights_m(self, height_m: float, shares: Sequence[float]) -> list[float]:
-        low_m, high_m = self.problem.settings.min_altitude_m, self.problem.settings.max_altitude_m
-        return sorted({min(high_m, max(low_m, round(height_m * share, 1))) for share in shares})
 
     def _on_batteries(self, whole: Result, share: float) -> Result:
         """Cut the tour into sorties and search on, once as cut and once with a sortie fewer."""

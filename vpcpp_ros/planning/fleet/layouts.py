@@ -11,6 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
+from vpcpp_ros.errors import AreaError
 from vpcpp_ros.world.area import polygons_of
 from vpcpp_ros.world.arrays import Floats, Ints
 
@@ -34,6 +35,22 @@ class Layout(ABC):
         offsets_m = self.points_m - self.middle_m
         ahead = (offsets_m / (np.hypot(*offsets_m.T)[:, None] + 1)).mean(axis=0)
         return _unit(ahead + np.array([0, 1e-9]))
+
+    def permitted_row(self, count: int, free: MultiPolygon) -> Floats:
+        """Spots for when a fence or keep-out bars the usual row: turned, or to one side of home."""
+        ahead = self._toward_ground()
+        bearing = math.atan2(ahead[0], ahead[1]) + math.pi / 2
+        for turn, home_index in itertools.product(range(19), (count // 2, 0, count - 1)):
+            for angle in (bearing + sign * math.radians(5 * turn) for sign in (1, -1)):
+                across = np.array([math.sin(angle), math.cos(angle)])
+                row_m = self._row(np.full(count - 1, self.gap_m), across, home_index)
+                spots_m = np.roll(row_m, -home_index, axis=0)
+                if shapely.contains_xy(free, spots_m[1:]).all():
+                    return spots_m
+        raise AreaError(
+            f"There is no room beside the home for {count} take-off spots {self.gap_m:g} m apart, "
+            "within the fence and clear of keep-outs. Give a --home for each vehicle."
+        )
 
     def _row(self, gaps_m: Floats, across: Floats, home_index: int) -> Floats:
         along_m = np.concatenate([[0.0], np.cumsum(gaps_m)])

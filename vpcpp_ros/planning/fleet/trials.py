@@ -75,15 +75,22 @@ class Trials:
     def _is_over(self) -> bool:
         return self._deadline.left_s == 0 or self._watch.cancelled()
 
-    def _layouts(self) -> tuple[Layout, Layout]:
+    def _layouts(self) -> list[Layout]:
         whole, job, grid = self._whole, self._whole.job, self._whole.ground.grid
         cells = np.flatnonzero(whole.wanted)
         picked = np.random.default_rng(0).choice(cells, min(len(cells), _SAMPLES), replace=False)
         points_m = np.column_stack(grid.centre_m(*np.divmod(picked, grid.cols)))
         weights = np.ones(len(picked)) if self._weight is None else self._weight.flat[picked] + 1e-6
         homes_m = np.array([job.frame.to_local(*home) for home in job.homes or [whole.routes.home]])
-        arguments = points_m, weights, homes_m, gap_m(job) + 1.5
-        return Fan(*arguments), Blocks(*arguments)
+        count, free = job.settings.vehicles, whole.routes.airspace.reachable
+        layouts = []
+        for kind in (Fan, Blocks):
+            layout: Layout = kind(points_m, weights, homes_m, gap_m(job) + 1.5)
+            spots_m = layout.cut(np.ones(count))[0]
+            if len(homes_m) == 1 and not shapely.contains_xy(free, spots_m[1:]).all():
+                layout = kind(points_m, weights, layout.permitted_row(count, free), layout.gap_m)
+            layouts.append(layout)
+        return layouts
 
     def _try(
         self, layout: Layout, overhead_lanes: bool, portions: Floats, before: Trial | None
