@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
-from support.jobs import NO_MARGINS, PAPER_LIKE, PINHOLE, make_job
 
+from support.jobs import NO_MARGINS, PAPER_LIKE, PINHOLE, make_job
 from vpcpp_ros.camera.footprint import Camera, CameraPose, Margin
 from vpcpp_ros.camera.outlook import Outlook
 from vpcpp_ros.errors import CameraError, InfeasibleError

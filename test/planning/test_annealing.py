@@ -6,8 +6,8 @@ import math
 import numpy as np
 import pytest
 import shapely
-from support.jobs import make_job, random_field
 
+from support.jobs import make_job, random_field
 from vpcpp_ros.planning.annealing import board
 from vpcpp_ros.planning.annealing.chain import looks_of, new_state
 from vpcpp_ros.planning.annealing.field import Field, packed

@@ -5,9 +5,9 @@ import dataclasses
 import numpy as np
 import pytest
 import shapely
+
 from support.jobs import FRAME, NO_MARGINS, PINHOLE, make_job, random_field
 from support.plan_checks import route, seen_percent
-
 from vpcpp_ros.coverage.ground import Ground
 from vpcpp_ros.coverage.planned import planned_coverage
 from vpcpp_ros.errors import InfeasibleError

@@ -2,9 +2,9 @@
 
 import pytest
 import shapely
+
 from support.jobs import FRAME, make_job, random_field
 from support.plan_checks import least_separation_m, route, seen_percent
-
 from vpcpp_ros.errors import AreaError, InfeasibleError
 from vpcpp_ros.planning.planner import make_plan
 

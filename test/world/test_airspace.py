@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import shapely
 from scipy.sparse.csgraph import shortest_path
-from support.jobs import FRAME, make_job, random_field
 
+from support.jobs import FRAME, make_job, random_field
 from vpcpp_ros.errors import AreaError
 from vpcpp_ros.world.airspace import Airspace
 from vpcpp_ros.world.plan import Station, Waypoint

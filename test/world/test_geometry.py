@@ -5,8 +5,8 @@ import pyproj
 import pytest
 import shapely
 from scipy.spatial.transform import Rotation
-from support.jobs import FRAME, random_field
 
+from support.jobs import FRAME, random_field
 from vpcpp_ros.errors import AreaError, LimitError
 from vpcpp_ros.world import rotations
 from vpcpp_ros.world.area import Area

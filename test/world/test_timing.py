@@ -1,8 +1,8 @@
 """The time model against sums worked by hand."""
 
 import pytest
-from support.jobs import FRAME
 
+from support.jobs import FRAME
 from vpcpp_ros.settings.vehicle import VehicleSettings
 from vpcpp_ros.world.plan import Station, Waypoint
 from vpcpp_ros.world.timing import Timing
