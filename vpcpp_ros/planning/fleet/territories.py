@@ -35,7 +35,8 @@ def check_spots(job: Job, spots_m: Sequence[Place]) -> None:
         if math.dist(a, b) < least_m - 0.01:
             raise InfeasibleError(
                 f"The homes of vehicles {i} and {j} are {math.dist(a, b):.1f} m apart, too close "
-                f"to keep {job.settings.separation_m:g} m between them. Put homes {least_m:g} m apart."
+                f"to keep {job.settings.separation_m:g} m between them. "
+                f"Put homes at least {least_m:g} m apart."
             )
 
 
