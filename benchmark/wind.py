@@ -14,6 +14,7 @@ from typing import Any
 
 from benchmark.comparison.cases import Case
 from benchmark.page import fill_block, table
+from vpcpp_ros.coverage.figures import percent
 from vpcpp_ros.coverage.ground import Ground
 from vpcpp_ros.formats.atomic import write_text
 from vpcpp_ros.formats.plan_file import read_plan, write_plan
@@ -94,7 +95,7 @@ def windy(names: Sequence[str], seeds: int, speed_m_s: float, turn_deg: float = 
     plain, mended, ratios, replans = zip(*results, strict=True)
     return [
         _mean_and(min, plain, 1),
-        _mean_and(min, mended, 2),
+        f"{percent(statistics.mean(mended), 100):.2f} ({min(mended):.2f})",
         f"{sum(share >= 99.5 for share in mended)} of {seeds}",
         _mean_and(max, ratios, 2),
         f"{statistics.mean(replans):.1f}",

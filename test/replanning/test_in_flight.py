@@ -97,7 +97,7 @@ def test_it_follows_a_strong_wind_that_turns():
     flight = Flight(plan_for(), "10@40", turn=turn).until()
     assert flight.percent >= 99.5
     assert flight.asked[0].lean.toward_deg == pytest.approx(40, abs=15)
-    assert flight.asked[-1].lean.toward_deg == pytest.approx(130, abs=15)
+    assert flight.crew.liaison.standing.lean.lean.toward_deg == pytest.approx(130, abs=15)
 
 
 def test_calm_air_costs_nothing():
