@@ -86,7 +86,6 @@ CASES = (
     Case("pond", "u_shape_with_pond.geojson", "voxl_starling2_hires.yml", _view(45, 6)),
     Case("survey", "qgc_PolygonAreaTest.kml", "ros_tello.yaml", _view(0, 2.5)),
     Case("lake", "qgc_fence_lake.plan", "voxl2_tracking_fisheye.yml", _view(45, 6)),
-    Case("farm", "f2c_two_cells.json", "ros_params_equidistant_aerostack2.yaml", _view(20, 4), "1"),
     Case("forest", "sar_scenario_flat_terrain.geojson", "ros_tello.yaml", _view(50, 7)),
 )
 

@@ -21,6 +21,8 @@ from vpcpp_ros.world.routes import Routes
 from vpcpp_ros.world.wind import Lean
 
 _EFFORT = 0.1
+# A longer tour gets no more time than this many stops: the answer is due within a hold.
+_FULL_EFFORT_STOPS = 70
 # Changing height throws the present tour away, so a better one must be this much larger.
 _WORTH_A_NEW_HEIGHT = 1.12
 
@@ -74,6 +76,7 @@ def _revision(problem: Problem, tour: Tour) -> Revision:
 
 
 def _solve(spare_m2: float, effort: float, problem: Problem) -> Solution:
+    effort *= min(1.0, _FULL_EFFORT_STOPS / max(1, len(problem.warm))) ** 0.6
     return Search(problem, Watch(), _EFFORT * effort, quick=True, spare_m2=spare_m2).solve()
 
 
