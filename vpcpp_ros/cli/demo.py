@@ -20,18 +20,22 @@ if TYPE_CHECKING:
 EXAMPLES = Path(__file__).parents[1] / "examples"
 AREA, CAMERA = EXAMPLES / "u_shape_with_pond.geojson", EXAMPLES / "paper_like.yaml"
 SETTINGS = Settings(camera_tilt_deg=30, gsd_cm=5)
+FOLDER, WIND = Path("vpcpp-demo"), "6.7@270"
+FolderOption = Annotated[
+    Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
+]
+WindOption = Annotated[
+    str, typer.Option(metavar="SPEED@FROM", help="The wind, of which the plan knows nothing.")
+]
+SeedOption = Annotated[int, typer.Option(metavar="N", help="Seed of the plan and the gusts.")]
 _FLIGHTS = {"Without replanning": False, "With replanning": True}
 _FILES = "plan.json", "map.png", "report.html", "report-no-replan.html"
 
 
 def demo(
-    folder: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
-    ] = Path("vpcpp-demo"),
-    wind: Annotated[
-        str, typer.Option(metavar="SPEED@FROM", help="The wind, of which the plan knows nothing.")
-    ] = "6.7@270",
-    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the plan and the gusts.")] = 0,
+    folder: FolderOption = FOLDER,
+    wind: WindOption = WIND,
+    seed: SeedOption = 0,
 ) -> None:
     """Plan a bundled field, and simulate it in wind with and without replanning.
 

@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 
 import vpcpp_ros.msg as msg
 from vpcpp_ros.cli import console
+from vpcpp_ros.cli.demo import FOLDER, WIND, FolderOption, SeedOption, WindOption
 from vpcpp_ros.cli.outputs import check_outputs
 from vpcpp_ros.errors import InputError, VpcppError
 from vpcpp_ros.nodes.launching.layouts import flight_layout
@@ -59,13 +60,9 @@ class _Watcher(Node):
 
 
 def demo(
-    folder: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
-    ] = Path("vpcpp-demo"),
-    wind: Annotated[
-        str, typer.Option(metavar="SPEED@FROM", help="The wind, of which the plan knows nothing.")
-    ] = "6.7@270",
-    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the plan and the gusts.")] = 0,
+    folder: FolderOption = FOLDER,
+    wind: WindOption = WIND,
+    seed: SeedOption = 0,
     changes: Annotated[
         list[str] | None,
         typer.Argument(metavar="[NAME:=VALUE]...", help="Arguments of plan_and_fly.launch.py."),
