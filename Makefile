@@ -8,7 +8,7 @@ WITHOUT_ROS := env -u ROS_VERSION -u PYTHONPATH
 ROS_AVAILABLE := $(BIN)/python -m tools.ros_wheels
 BUILD := $(BIN)/python -m tools.workspace
 NO_ROS := No ROS 2 is sourced and its wheels do not exist for this system
-PYTEST := python -m pytest -n 2 -m "not px4" $(ARGS)
+PYTEST := python -m pytest -n 2 --dist worksteal -m "not px4" $(ARGS)
 
 .PHONY: help venv dev build demo test test-px4 lint format benchmark clean
 .NOTPARALLEL:
