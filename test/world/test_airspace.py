@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from support.jobs import FRAME, make_job, random_field
 from vpcpp_ros.errors import AreaError
-from vpcpp_ros.world.airspace import Airspace
+from vpcpp_ros.world.airspace import Airspace, nearest_within
 from vpcpp_ros.world.plan import Station, Waypoint
 from vpcpp_ros.world.routes import Routes
 
@@ -95,3 +95,11 @@ def test_a_route_that_breaks_a_rule_is_named():
     assert "keep-out" in routes.violation([at(10, 34), at(70, 34)])
     assert "fence" in routes.violation([at(10, 50), at(95, 50)])
     assert "120 m" in routes.violation([Waypoint.at(FRAME, Station(5, 5, 121, 0), 5)])
+
+
+@pytest.mark.parametrize("away_m", [0.5, 50, 5000])
+def test_the_nearest_place_within_a_region_is_found_from_any_distance(away_m):
+    region = shapely.MultiPolygon([shapely.Polygon([(0, 0), (40, 2), (2, 40)])])
+    found = nearest_within(region, (-0.77 * away_m, -0.64 * away_m))
+    assert region.contains(shapely.Point(found))
+    assert found == pytest.approx((0, 0), abs=0.1)

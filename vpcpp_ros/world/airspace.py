@@ -150,7 +150,7 @@ def nearest_within(region: MultiPolygon, place_m: Place) -> Place:
     point = Point(place_m)
     if region.contains(point):
         return place_m
-    nearby = region & point.buffer(region.distance(point) + 1.0)
+    nearby = region & Point(shapely.shortest_line(region, point).coords[0]).buffer(3.0)
     for depth_m in (0.05, 0.001):
         if not (core := nearby.buffer(-depth_m)).is_empty:
             east_m, north_m = shapely.shortest_line(core, point).coords[0]

@@ -121,18 +121,22 @@ class Trials:
                 left &= ~whole.seen_by(solution.tours)
             shares.append((problem, solution))
         self._watch.report(Progress("sharing out", self._made / self._planned))
-        times_s = np.array([1.0 + sum(map(p.needed_s, solution.tours)) for p, solution in shares])
         flaws = _lost_cells(whole, shares), sum(_strays(*share) for share in shares)
-        return Trial(layout, overhead_lanes, portions, shares, times_s, flaws)
+        return Trial(layout, overhead_lanes, portions, shares, times_s(shares), flaws)
 
     def _pass_on_compiling(self, progress: Progress) -> None:
         if progress.stage == "compiling":
             self._watch.report(progress)
 
 
-def _even_s(times_s: Floats) -> float:
+def times_s(shares: Sequence[Share]) -> Floats:
+    """Each vehicle's time over its sorties. It is never zero, as portions are divided by it."""
+    return np.array([1.0 + sum(map(p.needed_s, solution.tours)) for p, solution in shares])
+
+
+def _even_s(each_s: Floats) -> float:
     """About what the longest time will be once they are evened out."""
-    return float(0.8 * times_s.mean() + 0.2 * times_s.max())
+    return float(0.8 * each_s.mean() + 0.2 * each_s.max())
 
 
 def _lost_cells(whole: Problem, shares: Sequence[Share]) -> int:
