@@ -162,7 +162,7 @@ def test_under_a_limit_the_far_corner_is_seen_if_it_matters_most():
 
 def test_without_a_limit_what_matters_is_seen_early_at_little_cost():
     middle = (Priority(polygons_of(shapely.box(90, 30, 130, 70)), 30),)
-    job = make_job(FIELD, priorities=middle, altitude_m=18, solve_time_s=1)
+    job = make_job(FIELD, priorities=middle, altitude_m=18)
     eager, plain = make_plan(job), make_plan(dataclasses.replace(job, priorities=()))
 
     def time_to_70_s(plan):
@@ -170,7 +170,7 @@ def test_without_a_limit_what_matters_is_seen_early_at_little_cost():
         return coverage.search_times_s[np.argmax(coverage.weighted_percents >= 70)]
 
     assert time_to_70_s(eager) < 0.8 * time_to_70_s(plain)
-    assert eager.summary.search_time_s <= 1.15 * plain.summary.search_time_s
+    assert eager.summary.search_time_s <= 1.07 * plain.summary.search_time_s
 
 
 def test_a_finer_region_is_seen_from_lower_down():
