@@ -49,10 +49,8 @@ def credit(cells: Cells, a: Patch, b: Patch, step_ms: int, look_ms: Ints, passin
     needed_ms, totals = cells.needed_ms, cells.totals
     for r in range(top, bottom):
         for c in range(left, right):
-            density = min(a.px_per_m2[r - a.row, c - a.col], b.px_per_m2[r - b.row, c - b.col])
-            if density == 0 or (
-                cells.detail_px_per_m2.size and density < cells.detail_px_per_m2[r, c]
-            ):
+            density = _held_density(cells.detail_px_per_m2, a, b, r, c)
+            if density == 0:
                 continue
             now_seen = _fill(cells.dwell_ms, r, c, step_ms, needed_ms)
             now_look = _fill(look_ms, r, c, step_ms, needed_ms)
@@ -74,13 +72,18 @@ def credit_level(cells: Cells, a: Patch, b: Patch, step_ms: int) -> None:
     top, bottom, left, right = _shared(cells.inside, a, b)
     for r in range(top, bottom):
         for c in range(left, right):
-            density = min(a.px_per_m2[r - a.row, c - a.col], b.px_per_m2[r - b.row, c - b.col])
-            if density == 0 or (
-                cells.detail_px_per_m2.size and density < cells.detail_px_per_m2[r, c]
-            ):
+            density = _held_density(cells.detail_px_per_m2, a, b, r, c)
+            if density == 0:
                 continue
             if _fill(cells.level_dwell_ms, r, c, step_ms, cells.needed_ms) and cells.inside[r, c]:
                 cells.totals[LEVEL_SEEN] += 1
+
+
+@inline
+def _held_density(detail_px_per_m2: Floats, a: Patch, b: Patch, r: int, c: int) -> float:
+    """A cell's lower density in two views, or 0 if either lacks the resolution that it needs."""
+    density: float = min(a.px_per_m2[r - a.row, c - a.col], b.px_per_m2[r - b.row, c - b.col])
+    return 0.0 if detail_px_per_m2.size and density < detail_px_per_m2[r, c] else density
 
 
 @inline

@@ -70,10 +70,6 @@ def plan_from_json(text: str, source: str = "The plan") -> Plan:
         )
 
 
-def write_job(job: Job, path: Path) -> None:
-    write_text(Path(path), job_to_json(job))
-
-
 def read_job(path: Path) -> Job:
     with naming(path):
         return job_from_json(decode(read_bytes(path, InputError)), str(path))

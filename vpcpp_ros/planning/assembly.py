@@ -18,9 +18,7 @@ from vpcpp_ros.world.plan import Plan, Sortie, Summary
 _MOST_PARTS_NAMED = 5
 
 
-def assemble(
-    job: Job, shares: Sequence[tuple[Problem, Solution]], notices: Sequence[str] = ()
-) -> Plan:
+def assemble(job: Job, shares: Sequence[tuple[Problem, Solution]]) -> Plan:
     """One plan from each vehicle's problem and solution."""
     sorties: list[Sortie] = []
     ground = shares[0][0].ground
@@ -41,7 +39,7 @@ def assemble(
     coverage = planned_coverage(job, sorties, ground)
     unseeable &= coverage.looks == 0
     summary = _summary(job, sorties, coverage, unseeable, [solution for _, solution in shares])
-    notes = (*notices, *_notices(job, sorties, summary), *_unreached(job, coverage, unseeable))
+    notes = (*_notices(job, sorties, summary), *_unreached(job, coverage, unseeable))
     territories = tuple(p.routes.territory for p, _ in shares if p.routes.territory)
     values_m2 = iter(coverage.values_m2)
     return Plan(job, tuple(s.with_values(values_m2) for s in sorties), summary, territories, notes)

@@ -26,9 +26,9 @@ def lowered_for_limit(problem: Problem) -> Problem:
     return dataclasses.replace(problem, height_m=max(gains, key=gains.__getitem__))
 
 
-def check_limit(problem: Problem, height_m: float) -> None:
+def check_limit(problem: Problem) -> None:
     """Refuse a limit that leaves no time for even one look."""
-    settings = problem.settings
+    settings, height_m = problem.settings, problem.height_m
     least_s = problem.overhead_s(height_m) + settings.hold_s + settings.settle_s
     if settings.sortie_limit_s is not None and settings.sortie_limit_s < least_s:
         raise too_short(

@@ -21,7 +21,7 @@ def make_plan(job: Job, watch: Watch | None = None) -> Plan:
     problem = Problem.of(job)
     if job.settings.method == "auto":
         problem = lowered_for_limit(problem)
-    check_limit(problem, problem.height_m)
+    check_limit(problem)
     if job.settings.vehicles == 1:
         shares = [(problem, _solve(problem, watch))]
     else:

@@ -113,7 +113,7 @@ class Trials:
                 wanted=left & whole.ground.grid.touching(cells[vehicle]),
                 warm=before.shares[vehicle][1].stops if before else (),
             )
-            check_limit(problem, whole.height_m)
+            check_limit(problem)
             problem = dataclasses.replace(problem, job=trial_job)
             watch = Watch(self._pass_on_compiling, self._watch.cancelled)
             solution = Search(problem, watch, _EFFORT, quick=True).solve()
