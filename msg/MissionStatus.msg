@@ -9,6 +9,7 @@ string phase
 string message          # Why, where the phase needs explaining.
 uint16 error_code       # Once finished: one of FlyPlan's.
 bool airborne           # Armed, as far as is known.
+float64 takeoff_altitude_m  # Above sea level during a flight, else NaN.
 
 uint32 sortie           # From 0.
 uint32 sorties

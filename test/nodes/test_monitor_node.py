@@ -137,6 +137,25 @@ def test_a_monitor_killed_in_mid_flight_goes_on_until_it_is_reset(graph, plan, t
     assert graph.stop(second) == 0
 
 
+def test_a_monitor_that_missed_the_take_off_says_so_and_takes_the_executors_level(graph, plan):
+    monitor = graph.start("coverage_monitor")
+    publish_plan(graph, plan)
+    px4 = Px4(graph)
+    px4.flight = Flight(rate_hz=10, on_ground=False)
+    px4.keep(lambda: px4.flight.sample(*C, speed=3.0), lambda: "was missed" in monitor.output())
+    poses = graph.hear(PoseStamped, "pose", 1)
+    statuses = graph.probe.create_publisher(msg.MissionStatus, "mission_status", 1)
+
+    def cruise():
+        statuses.publish(msg.MissionStatus(airborne=True, takeoff_altitude_m=107.0))
+        px4.flight.sample(*C, speed=3.0)
+
+    px4.keep(cruise, until=lambda: poses)
+    assert poses[-1].pose.position.z == pytest.approx(18, abs=0.01)
+    fly(px4, B)
+    shows(graph, expected(plan.job, [B]))
+
+
 def seen_in(folder):
     files = folder.glob("seen-*.npz")
     return sum(np.count_nonzero(read_coverage(path).dwell_ms >= 1000) for path in files)

@@ -57,6 +57,11 @@ class TakeoffLevel:
         """The latest position's height above the first one's local origin."""
         return -self._recent[-1][1] if self._recent else None
 
+    def hear(self, altitude_m: float) -> None:
+        """Take the executor's level above sea, for a take-off that was missed."""
+        if self._down_m is None and not self.lost and math.isfinite(altitude_m):
+            self._remembered_m = altitude_m
+
     def status(self, stamp_us: int, armed: bool, taken_off: bool) -> None:
         if not armed:
             self._flown = False

@@ -182,6 +182,7 @@ class Mission:
             flight.flown_s(now_s) if flight else log.progress.flown_s,
             to_land_s,
             self._craft.status.armed,
+            self._craft.ground_altitude_m if flight else math.nan,
         )
 
     @property

@@ -1,5 +1,6 @@
 """What a mission tells the world: its phase, its events, its replies and its result."""
 
+import math
 from enum import Enum, IntEnum
 from typing import NamedTuple
 
@@ -72,6 +73,8 @@ class Report(NamedTuple):
     time_to_land_s: float = 0.0
     """Until this sortie's touchdown, if all goes as now planned."""
     airborne: bool = False
+    takeoff_altitude_m: float = math.nan
+    """Above sea level, during a flight."""
 
 
 class Hold(NamedTuple):

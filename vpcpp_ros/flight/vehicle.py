@@ -109,6 +109,11 @@ class Vehicle:
         fresh = self._landed.within(_SLOW_TOPIC_AGE_S, now_s)
         return fresh is not None and fresh.landed
 
+    @property
+    def ground_altitude_m(self) -> float:
+        """The take-off point above sea level; NaN where PX4 has no altitude."""
+        return self.position.origin_altitude_m - self.ground_down_m
+
     def set_ground(self, down_m: float) -> None:
         """Measure heights from this local z from now on."""
         self.ground_down_m = down_m

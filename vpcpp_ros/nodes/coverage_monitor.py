@@ -14,7 +14,7 @@ from std_srvs.srv import Trigger
 
 import vpcpp_ros.msg as msg
 from vpcpp_ros.coverage.samples import Pose
-from vpcpp_ros.coverage.tracker import Tracker
+from vpcpp_ros.coverage.tracker import NO_LEVEL, Tracker
 from vpcpp_ros.errors import InputError
 from vpcpp_ros.formats.packed_plan import pack_plan, packed_id
 from vpcpp_ros.formats.plan_file import job_from_json, plan_from_json
@@ -48,6 +48,7 @@ from vpcpp_ros.world.plan import Plan
 GROUPS = (MonitorSettings, Settings, Sources)
 _TICK_S = 0.1
 _SILENCE_S = 3.0
+_UNPLACED_SAMPLES = 500
 
 
 class CoverageMonitor(BaseNode):
@@ -72,6 +73,7 @@ class CoverageMonitor(BaseNode):
         self._reports: FleetReports | None = None
         self._poses: dict[int, Pose] = {}
         self._heard_s: dict[int, float] = {}
+        self._unplaced: set[int] = set()
         self._coverage = self.create_publisher(msg.Coverage, "coverage", LATCHED)
         self._figures_budget, self._log_budget = Budget(0.5), Budget(5.0)
         self._display = CoverageDisplay(self, self._namespaces, settings.link_kb_s * 1000)
@@ -165,6 +167,7 @@ class CoverageMonitor(BaseNode):
 
     def _tick(self) -> None:
         self._read()
+        self._warn_of_missed_takeoffs()
         self._tally.advance(self._takeoff_altitudes_m())
         accumulator = self._tally.accumulator
         if accumulator is None or not self._tally.settled:
@@ -179,6 +182,16 @@ class CoverageMonitor(BaseNode):
         self._display.update(accumulator, self._poses, count)
         if figures.percent:
             self._log_budget.spend(figures.percent, lambda: self._log(figures.percent))
+
+    def _warn_of_missed_takeoffs(self) -> None:
+        for vehicle, tracker in enumerate(self._trackers):
+            unplaced = tracker.pose is None and tracker.set_aside[NO_LEVEL] > _UNPLACED_SAMPLES
+            if unplaced and vehicle not in self._unplaced:
+                self._unplaced.add(vehicle)
+                self._warn(
+                    f"Vehicle {vehicle}'s take-off was missed, so its height is unknown. "
+                    "Nothing that it sees is counted until it has landed."
+                )
 
     def _log(self, percent: float) -> None:
         self.get_logger().info(f"Seen: {share(percent)}")

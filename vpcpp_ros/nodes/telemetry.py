@@ -1,10 +1,12 @@
 """The PX4 topics that coverage is worked out from, as the bytes that arrive."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from rclpy.node import Node
 
+from vpcpp_ros import msg
 from vpcpp_ros.coverage.tracker import Tracker
 from vpcpp_ros.errors import VpcppError
 from vpcpp_ros.formats.px4_layouts import Field
@@ -51,6 +53,14 @@ class TrackerFeed:
             )
             for kind, topic in pose_topics(namespace)
         ]
+        node.create_subscription(
+            msg.MissionStatus,
+            below(namespace, "mission_status"),
+            lambda status: tracker.level.hear(
+                status.takeoff_altitude_m if status.airborne else math.nan
+            ),
+            1,
+        )
 
     def read(self) -> None:
         for subscription in self._subscriptions:
