@@ -110,7 +110,7 @@ def test_every_part_of_a_request_reaches_the_job(graph):
     _, plan = planned(
         graph,
         request(
-            {**settings, "solve_time_s": 0.3},
+            {**settings, "effort": 0.05},
             homes=[point(3, 4)],
             keep_out=[polygon(mast)],
             fence=[polygon(fence)],
@@ -239,3 +239,15 @@ def test_bad_parameters_end_it_with_one_message(tmp_path):
         assert graph.exit_status(node) == 2
         assert "camera_tilt_deg" in node.output()
         assert "Traceback" not in node.output()
+
+
+def test_the_first_plan_waits_for_nodes_however_many_subscriptions_each_has(tmp_path):
+    write_plan(plan_of(make_job(), [[(10, 5, 0)]]), tmp_path / "plan.json")
+    with open_graph(tmp_path) as graph:
+        plans = [graph.hear(msg.Plan, "plan") for _ in range(2)]
+        reports = graph.hear(DiagnosticArray, "/diagnostics", 10)
+        graph.start("planner", plan=str(tmp_path / "plan.json"), plan_listeners=2)
+        graph.until(lambda: len(reports) >= 2)
+        assert plans == [[], []]
+        graph.start("coverage_monitor")
+        graph.until(lambda: all(plans))

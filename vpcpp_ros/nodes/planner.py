@@ -43,6 +43,7 @@ from vpcpp_ros.world.plan import Plan
 Request: TypeAlias = PlanCoverage.Request
 Response: TypeAlias = PlanCoverage.Response
 GROUPS = (PlannerSettings, Settings, Sources)
+_NOT_YET_NAMED = "_NODE_NAME_UNKNOWN_"
 _LISTENER_WAIT_S = 60.0
 _ERROR_CODES = (
     (errors.AreaError, Response.BAD_AREA),
@@ -88,8 +89,7 @@ class Planner(BaseNode):
                 self.finish(1 if code == Response.FAILED else 2)
 
         def begin() -> None:
-            heard = self._plans.get_subscription_count() >= given.plan_listeners
-            if heard or time.monotonic() > latest_s:
+            if self._listeners() >= given.plan_listeners or time.monotonic() > latest_s:
                 timer.cancel()
                 if stored:
                     self._publish(stored)
@@ -97,6 +97,12 @@ class Planner(BaseNode):
                     self.executor.create_task(plan)
 
         timer = every_real(self, 0.1, begin)
+
+    def _listeners(self) -> int:
+        """Nodes, not subscriptions: an executor has two."""
+        found = self.get_subscriptions_info_by_topic(self._plans.topic_name)
+        names = {(info.node_namespace, info.node_name) for info in found}
+        return sum(name != _NOT_YET_NAMED for _, name in names)
 
     async def _serve(self, request: Request, _: Response) -> Response:
         if self._busy:
