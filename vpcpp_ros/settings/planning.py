@@ -41,6 +41,11 @@ class PlanSettings(Group):
         flag="--solve-time",
         within=(0.01, _DAY_S),
     )
+    effort: float = setting(
+        1.0,
+        "How long auto searches, as a multiple of the usual. Unlike --solve-time, it repeats.",
+        within=(0.001, 100),
+    )
     seed: int = setting(0, "Seed of the random search.", within=(0, 2**31 - 1))
     attitude_margin_deg: float = setting(
         1.0,

@@ -11,13 +11,18 @@ from vpcpp_ros.planning.annealing.board import COUNT_BITS, WEIGHT_BITS, Board
 from vpcpp_ros.planning.annealing.field import Field
 from vpcpp_ros.planning.annealing.state import State
 from vpcpp_ros.planning.annealing.tours import Motion, Tours, Walls
+from vpcpp_ros.planning.annealing.waits import Waits
 from vpcpp_ros.world.airspace import nearest_within
 from vpcpp_ros.world.arrays import Ints
 from vpcpp_ros.world.shortest_path import scratch_for
 
 
 def new_state(
-    field: Field, limits_s: Sequence[float], seed: int, looks: Sequence[Ints] = ()
+    field: Field,
+    limits_s: Sequence[float],
+    seed: int,
+    looks: Sequence[Ints] = (),
+    eagerness: float = 0.0,
 ) -> State:
     """A sortie for each limit, holding the given looks."""
     tiles = len(field.wanted)
@@ -33,14 +38,17 @@ def new_state(
     )
     space = field.problem.routes.airspace.space
     random = np.random.SeedSequence([field.problem.settings.seed, seed]).generate_state(2)
+    tours = _empty_tours(field, limits_s)
+    worths = field.footprint_worths if eagerness else np.zeros(0)
     state = State(
         board,
         field.stands,
-        _empty_tours(field, limits_s),
+        tours,
         _motion(field),
         Walls(space, scratch_for(space)),
         field.tiles,
         random.view(np.uint64),
+        Waits(eagerness, worths, np.zeros((len(tours.nodes), 4))),
     )
     for sortie, own in enumerate(looks):
         sweep.append(state, sortie, np.ascontiguousarray(own, np.int64))

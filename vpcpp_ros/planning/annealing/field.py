@@ -86,6 +86,17 @@ class Field:
         worths: Floats = counts @ 2.0 ** np.arange(WEIGHT_BITS)
         return worths
 
+    @cached_property
+    def footprint_worths(self) -> Floats:
+        """For every tile, the mean of `tile_worths` over about a footprint around it."""
+        from scipy.ndimage import gaussian_filter
+
+        worths = np.zeros((self.grid.rows // 8, self.grid.cols // 8))
+        worths.flat[self.tiles] = self.tile_worths()
+        side_tiles = math.sqrt(self.templates.mean_cells) / 8
+        blurred: Floats = gaussian_filter(worths, side_tiles / math.sqrt(12), mode="constant")
+        return blurred.ravel()
+
     def stations(self, looks: Ints) -> list[Station]:
         stands, offsets = self.stands, self.templates.offsets[looks[:, 2]]
         east_m = stands.west_m + looks[:, 1] * stands.cell_m + offsets[:, 0]

@@ -27,8 +27,13 @@ from vpcpp_ros.planning.annealing.tours import (
     straight_s,
     unfile,
 )
+from vpcpp_ros.planning.annealing.waits import OWN, TIME_S, inherit, visit_cost_s
 from vpcpp_ros.world.arrays import Ints
 from vpcpp_ros.world.jit import bare, inline
+
+# The share of the waiting that a stop takes over from another, and when that one saw it.
+Seen = tuple[float, float]
+NOT_SEEN: Seen = (0.0, 0.0)
 
 
 @inline
@@ -75,7 +80,7 @@ def _nudged(stands: Stands, random: Ints, look: Look) -> Look:
 @bare
 def refine(state: State, prices: Prices, node: int, tries: int) -> None:
     """Let a stop wander, keeping its place in the order."""
-    board, stands, tours, motion, walls, _, random = state
+    board, stands, tours, motion, walls, _, random, _ = state
     before, after = tours.nodes[node, PREVIOUS], tours.nodes[node, NEXT]
     sortie = tours.nodes[node, SORTIE]
     a, b, look = pose_of(tours, before), pose_of(tours, after), look_of(tours, node)
@@ -109,7 +114,18 @@ def refine(state: State, prices: Prices, node: int, tries: int) -> None:
 
 
 @inline
-def _cheapest_gap(state: State, hinge: float, pose: Pose, near: int) -> tuple[int, float]:
+def _stop_cost_s(state: State, hinge: float, behind: int, more_s: float, was: Seen) -> float:
+    tours = state.tours
+    cost_s = extra_cost_s(tours, state.motion, hinge, tours.nodes[behind, SORTIE], more_s)
+    if state.waits.eagerness:
+        cost_s += visit_cost_s(state.waits, behind, more_s, was[0], was[1])
+    return cost_s
+
+
+@inline
+def _cheapest_gap(
+    state: State, hinge: float, pose: Pose, near: int, was: Seen
+) -> tuple[int, float]:
     """The node to put a new stop behind, among those gathered, and the cost with straight legs."""
     tours, motion = state.tours, state.motion
     best, best_s = -1, math.inf
@@ -122,7 +138,7 @@ def _cheapest_gap(state: State, hinge: float, pose: Pose, near: int) -> tuple[in
                 behind = node if side == NEXT else other
                 more_s = here_s + straight_s(motion, pose, pose_of(tours, other))
                 more_s = max(motion.stop_s, more_s - tours.poses[behind, LEG_S])
-                cost_s = extra_cost_s(tours, motion, hinge, tours.nodes[node, SORTIE], more_s)
+                cost_s = _stop_cost_s(state, hinge, behind, more_s, was)
                 if cost_s < best_s:
                     best, best_s = behind, cost_s
     return best, best_s
@@ -143,25 +159,27 @@ def _climbed(state: State, floor: float, look: Look, steps: int) -> tuple[Look, 
 
 @bare
 def offer(
-    state: State, prices: Prices, look: Look, steps: int, near: int, allowed_s: float
+    state: State, prices: Prices, look: Look, steps: int, near: int, allowed_s: float, was: Seen
 ) -> bool:
     """Improve a look, and add it where it fits best if its cost less its value is allowed."""
-    board, stands, tours, motion, walls, _, _ = state
+    board, stands, tours, motion, walls, _, _, waits = state
     look, value = _climbed(state, prices.floor, look, steps)
     allowed_s += prices.weight_s * value
-    if allowed_s <= motion.stop_s:
+    if allowed_s + was[0] * was[1] <= motion.stop_s:
         return False
     pose = pose_at(stands, look)
-    behind, cost_s = _cheapest_gap(state, prices.hinge, pose, near)
+    behind, cost_s = _cheapest_gap(state, prices.hinge, pose, near, was)
     if cost_s >= allowed_s:
         return False
     slack_s = min(NO_WAY_S, allowed_s - cost_s + tours.poses[behind, LEG_S])
     in_s = leg_s(motion, walls, pose_of(tours, behind), pose, slack_s)
     out_s = leg_s(motion, walls, pose, pose_of(tours, tours.nodes[behind, NEXT]), slack_s)
     more_s = in_s + motion.stop_s + out_s - tours.poses[behind, LEG_S]
-    if extra_cost_s(tours, motion, prices.hinge, tours.nodes[behind, SORTIE], more_s) >= allowed_s:
+    if _stop_cost_s(state, prices.hinge, behind, more_s, was) >= allowed_s:
         return False
     insert(tours, behind, look, pose, (in_s, out_s), motion.stop_s)
+    if waits.eagerness:
+        inherit(waits, tours.nodes[behind, NEXT], behind)
     count(board, look, False)
     return True
 
@@ -169,15 +187,16 @@ def offer(
 @bare
 def reseat(state: State, prices: Prices, node: int, tries: int, steps: int) -> None:
     """Drop a stop, or see about the same ground from somewhere else in the tour."""
-    board, stands, tours, motion, walls, _, random = state
+    board, stands, tours, motion, walls, _, random, waits = state
     before, after = tours.nodes[node, PREVIOUS], tours.nodes[node, NEXT]
-    sortie, look, pose = tours.nodes[node, SORTIE], look_of(tours, node), pose_of(tours, node)
+    look, pose = look_of(tours, node), pose_of(tours, node)
+    was = (waits.sums[node, OWN], waits.sums[before, TIME_S]) if waits.eagerness else NOT_SEEN
     legs_s = tours.poses[before, LEG_S], tours.poses[node, LEG_S]
     bridge_s = leg_s(motion, walls, pose_of(tours, before), pose_of(tours, after), NO_WAY_S)
     remove(tours, node, bridge_s, motion.stop_s)
     count(board, look, True)
     more_s = legs_s[0] + motion.stop_s + legs_s[1] - bridge_s
-    loss_s = extra_cost_s(tours, motion, prices.hinge, sortie, more_s)
+    loss_s = _stop_cost_s(state, prices.hinge, before, more_s, was)
     loss_s -= prices.weight_s * worth(board, look, prices.floor)
     if loss_s + prices.temperature_s * exponential(random) > 0:
         return
@@ -191,7 +210,7 @@ def reseat(state: State, prices: Prices, node: int, tries: int, steps: int) -> N
         else:
             new = _swung(stands, look, below(random, len(stands.offsets)))
         allowed_s = loss_s + prices.temperature_s * exponential(random)
-        if may_stand(board, stands, new) and offer(state, prices, new, steps, near, allowed_s):
+        if may_stand(board, stands, new) and offer(state, prices, new, steps, near, allowed_s, was):
             return
     insert(tours, before, look, pose, legs_s, motion.stop_s)
     count(board, look, False)
@@ -233,7 +252,7 @@ def _some_tile(state: State, node: int) -> int:
 @bare
 def sprout(state: State, prices: Prices, node: int, steps: int) -> None:
     """Try a new stop over an unseen cell: one near a stop, or anywhere if `node` is -1."""
-    board, stands, tours, _, _, _, random = state
+    board, stands, tours, _, _, _, random, _ = state
     for _ in range(24):
         tile = _some_tile(state, node)
         if board.unseen[tile]:
@@ -249,6 +268,7 @@ def sprout(state: State, prices: Prices, node: int, steps: int) -> None:
         look = _aimed(stands, random, look_of(tours, other), row, col)
     for _ in range(24):
         if may_stand(board, stands, look):
-            offer(state, prices, look, steps, near, prices.temperature_s * exponential(random))
+            allowed_s = prices.temperature_s * exponential(random)
+            offer(state, prices, look, steps, near, allowed_s, NOT_SEEN)
             return
         look = covering(stands, random, row, col)

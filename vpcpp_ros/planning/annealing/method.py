@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from vpcpp_ros.planning.annealing.crew import Crew, Run
-from vpcpp_ros.planning.annealing.early import priorities_first
 from vpcpp_ros.planning.annealing.field import Field
 from vpcpp_ros.planning.annealing.pace import Pace
 from vpcpp_ros.planning.annealing.runs import Result, Start, cover, fill
@@ -25,10 +24,14 @@ _HEIGHT_SHARES = (0.88, 0.74, 1.12)
 _CHALLENGE = 1.015
 _MOST_RACED_FOOTPRINTS = 400
 _RACE_S_PER_FOOTPRINT = 0.05
+_LEAST_RACED_EFFORT = 0.25
+# A second less of waiting for ground, averaged by its priority, is worth this much more search.
+_EAGERNESS = 0.6
+_WORTH_A_HURRY = 1.1
 
 
 def solve(problem: Problem, watch: Watch) -> Solution:
-    return Search(problem, watch).solve()
+    return Search(problem, watch, problem.settings.effort).solve()
 
 
 class Search:
@@ -49,6 +52,9 @@ class Search:
         """
         self.problem, self.watch, self.effort, self.quick = problem, watch, effort, quick
         self.spare_m2 = spare_m2
+        weight = problem.ground.weight
+        uneven = weight is not None and problem.wanted.any() and np.ptp(weight[problem.wanted]) > 0
+        self._eagerness = _EAGERNESS if uneven else 0.0
 
     def solve(self) -> Solution:
         problem, settings = self.problem, self.problem.settings
@@ -69,13 +75,16 @@ class Search:
         best = None
         if field.least_stops * (settings.hold_s + settings.settle_s + 1) < total_s:
             best = self._see_all(field, 1.0 if settings.max_time_s is None else 0.6)
-        if best is None or sum(map(problem.needed_s, best.tours())) > total_s:
+        if best and self._eagerness and total_s < self._needed_s(best) < _WORTH_A_HURRY * total_s:
+            # Seeing everything comes before seeing some of it early.
+            self._eagerness = 0.0
+            best = self._see_all(best.field, 0.25)
+        if best is None or self._needed_s(best) > total_s:
             best = self._see_most(best.field if best else field, best)
-        elif problem.ground.weight is not None:
-            return Solution(
-                [priorities_first(problem, t) for t in best.tours()], best.field.unseeable
-            )
         return Solution(best.tours(), best.field.unseeable)
+
+    def _needed_s(self, result: Result) -> float:
+        return sum(map(self.problem.needed_s, result.tours()))
 
     def _field(self, height_m: float) -> Field:
         return Field(self.problem, height_m, 72, 1 if self.quick else 4)
@@ -89,12 +98,13 @@ class Search:
     def _see_all(self, field: Field, share: float) -> Result:
         spare_cells = self.spare_m2 / field.grid.cell_m2
         batteries = self.problem.settings.battery_s is not None
-        start = Start(field, spare_cells=spare_cells)
+        start = Start(field, spare_cells=spare_cells, eagerness=self._eagerness)
         if heights_m := self._other_heights_m(field):
             runs: list[Run] = [functools.partial(cover, start)]
             runs += [functools.partial(self._cover_from, height_m) for height_m in heights_m]
             raced = self._crew.best_of(runs, 0.2 * share)
-            start, share = Start(raced.field, raced.looks), 0.8 * share
+            start = dataclasses.replace(start, field=raced.field, looks=raced.looks)
+            share *= 0.8
         runs = self._pair(cover, start)
         if self.problem.warm:
             warm = dataclasses.replace(start, looks=[field.looks(self.problem.warm)], heat=0.7)
@@ -106,13 +116,15 @@ class Search:
         field = self._field(height_m)
         if field.wanted_cells == 0:
             return Result(field, [], [], (math.inf, math.inf))
-        result = cover(Start(field), pace, seed)
+        result = cover(Start(field, eagerness=self._eagerness), pace, seed)
         return dataclasses.replace(result, score=(result.score[0], _CHALLENGE * result.score[1]))
 
     def _other_heights_m(self, field: Field) -> list[float]:
         problem, settings = self.problem, self.problem.settings
         allowed_s = settings.solve_time_s or math.inf
         if self.quick or problem.warm or settings.altitude_m is not None:
+            return []
+        if self.effort < _LEAST_RACED_EFFORT:
             return []
         if field.least_stops > min(_MOST_RACED_FOOTPRINTS, allowed_s / _RACE_S_PER_FOOTPRINT):
             return []
@@ -129,9 +141,11 @@ class Search:
             return whole
         looks = [field.looks(tour) for tour in tours]
         limit_s = (problem.settings.sortie_limit_s or math.inf) - problem.overhead_s(field.height_m)
+        shortest = min(looks, key=len)
+        fewer = [own for own in looks if own is not shortest]
         starts = [
-            Start(field, looks, [limit_s] * (len(looks) + 1), 0.9),
-            Start(field, sorted(looks, key=len)[1:], [limit_s] * (len(looks) - 1), 0.9),
+            Start(field, own, [limit_s] * sorties, 0.9, eagerness=self._eagerness)
+            for own, sorties in ((looks, len(looks) + 1), (fewer, len(fewer)))
         ]
         best = self._crew.best_of(
             [functools.partial(cover, start) for start in starts], 0.8 * share
@@ -173,7 +187,8 @@ class Search:
             if max(np.subtract(exact_s, limits_s)) <= 0:
                 break
             unknown_s = np.maximum(0, np.subtract(exact_s, best.times_s))
-            start = Start(field, best.looks, (limits_s - 1.1 * unknown_s - 0.1).tolist(), 0.3)
+            tighter_s = (limits_s - 1.1 * unknown_s - 0.1).tolist()
+            start = Start(field, best.looks, tighter_s, 0.3, eagerness=self._eagerness)
             best = self._crew.best_of(self._pair(run, start), share / 2)
         return best
 

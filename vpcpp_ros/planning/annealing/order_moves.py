@@ -1,7 +1,7 @@
 """Moves that change only the order of the stops, within a sortie and between sorties."""
 
 from vpcpp_ros.planning.annealing.bits import below, exponential
-from vpcpp_ros.planning.annealing.state import Prices, State
+from vpcpp_ros.planning.annealing.state import Prices, State, retimed_s
 from vpcpp_ros.planning.annealing.tours import (
     LEG_S,
     NEXT,
@@ -17,6 +17,7 @@ from vpcpp_ros.planning.annealing.tours import (
     pose_of,
     straight_s,
 )
+from vpcpp_ros.planning.annealing.waits import reversal_cost_s, shift_cost_s, swap_cost_s
 from vpcpp_ros.world.jit import bare, inline
 
 _LONGEST_RUN = 6
@@ -68,7 +69,11 @@ def _two_opt(state: State, prices: Prices, a: int, b: int, allowed_s: float) -> 
     tours = state.tours
     after_a, after_b = tours.nodes[a, NEXT], tours.nodes[b, NEXT]
     old_s = tours.poses[a, LEG_S] + tours.poses[b, LEG_S]
-    slack_s = allowed_s + old_s - _straight_s(state, a, b) - _straight_s(state, after_a, after_b)
+    link_s = _straight_s(state, a, b)
+    more_s = link_s + _straight_s(state, after_a, after_b) - old_s
+    if state.waits.eagerness:
+        allowed_s -= reversal_cost_s(state.waits, a, b, link_s + state.motion.stop_s, more_s)
+    slack_s = allowed_s - more_s
     if slack_s <= 0 or after_a == b or after_b == a:
         return False
     first_s, second_s = _leg_s(state, a, b, slack_s), _leg_s(state, after_a, after_b, slack_s)
@@ -101,13 +106,15 @@ def _swap_tails(state: State, prices: Prices, a: int, b: int, allowed_s: float) 
     after_a, after_b = tours.nodes[a, NEXT], tours.nodes[b, NEXT]
     old_a_s, old_b_s = tours.poses[a, LEG_S], tours.poses[b, LEG_S]
     more_s = _straight_s(state, a, after_b) + _straight_s(state, b, after_a) - old_a_s - old_b_s
+    own, other = tours.nodes[a, SORTIE], tours.nodes[b, SORTIE]
+    if state.waits.eagerness:
+        allowed_s -= swap_cost_s(state.waits, a, 2 * own + 1, b, 2 * other + 1)
     if more_s > allowed_s + motion.stop_s:
         return False
     (last_a, tail_a_s), (last_b, tail_b_s) = _tail(state, after_a), _tail(state, after_b)
     new_a_s, new_b_s = _leg_s(state, a, after_b, NO_WAY_S), _leg_s(state, b, after_a, NO_WAY_S)
     more_a_s = new_a_s + tail_b_s - old_a_s - tail_a_s
     more_b_s = new_b_s + tail_a_s - old_b_s - tail_b_s
-    own, other = tours.nodes[a, SORTIE], tours.nodes[b, SORTIE]
     cost_s = extra_cost_s(tours, motion, prices.hinge, own, more_a_s)
     if cost_s + extra_cost_s(tours, motion, prices.hinge, other, more_b_s) >= allowed_s:
         return False
@@ -143,18 +150,23 @@ def relink(state: State, prices: Prices, node: int) -> None:
             continue
         allowed_s = prices.temperature_s * exponential(random)
         if together:
-            _two_opt(state, prices, a, b, allowed_s)
+            changed = _two_opt(state, prices, a, b, allowed_s)
         else:
-            _swap_tails(state, prices, a, b, allowed_s)
+            changed = _swap_tails(state, prices, a, b, allowed_s)
+        if changed:
+            retimed_s(state)
 
 
 @bare
 def turn_around(state: State, sortie: int) -> None:
-    """Reverse a loop. It costs nothing, and lets `_swap_tails` reach its other end."""
+    """Reverse a loop. It takes no more time, and lets `_swap_tails` reach its other end."""
     tours, start = state.tours, 2 * sortie
     first, last = tours.nodes[start, NEXT], tours.nodes[start + 1, PREVIOUS]
     if is_stop(tours, first):
         out_s, back_s = tours.poses[start, LEG_S], tours.poses[last, LEG_S]
+        link_s = back_s + state.motion.stop_s
+        if state.waits.eagerness and reversal_cost_s(state.waits, start, last, link_s, 0.0) > 0:
+            return
         _flip(tours, first, last)
         join(tours, start, last, back_s)
         join(tours, first, start + 1, out_s)
@@ -181,6 +193,9 @@ def shift_run(state: State, prices: Prices, first: int) -> None:
         head, tail = (last, first) if flipped else (first, last)
         allowed_s = prices.temperature_s * exponential(random)
         put_s = _straight_s(state, a, head) + _straight_s(state, tail, b) - poses[a, LEG_S]
+        if state.waits.eagerness:
+            saved_s, added_s = within_s - cut_s, within_s + put_s
+            allowed_s -= shift_cost_s(state.waits, before, last, a, saved_s, added_s)
         if _move_cost_s(state, prices, own, other, cut_s, put_s, within_s) >= allowed_s:
             continue
         bridge_s = _leg_s(state, before, after, NO_WAY_S)
@@ -196,6 +211,7 @@ def shift_run(state: State, prices: Prices, first: int) -> None:
         join(tours, tail, b, out_s)
         tours.times_s[own] += cut_s - within_s
         tours.times_s[other] += put_s + within_s
+        retimed_s(state)
         return
 
 

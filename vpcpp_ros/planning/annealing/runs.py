@@ -11,7 +11,7 @@ from vpcpp_ros.planning.annealing.board import fade_weights, unseen_weight
 from vpcpp_ros.planning.annealing.chain import looks_of, new_state
 from vpcpp_ros.planning.annealing.field import Field
 from vpcpp_ros.planning.annealing.pace import CLOSING, Pace
-from vpcpp_ros.planning.annealing.state import Prices, State
+from vpcpp_ros.planning.annealing.state import Prices, State, retimed_s
 from vpcpp_ros.planning.annealing.sweep import Mix, complete, sweep
 from vpcpp_ros.planning.annealing.tours import STOPS
 from vpcpp_ros.planning.watch import Progress
@@ -57,6 +57,8 @@ class Start:
     recipe: Recipe = RECIPE
     spare_cells: float = 0.0
     """Cells that may stay unseen, where they cost much time."""
+    eagerness: float = 0.0
+    """As in `Waits`."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Result:
 def cover(start: Start, pace: Pace, seed: int) -> Result:
     """Unseen cells gain weight while they stay unseen, which squeezes gaps out one by one."""
     field, recipe = start.field, start.recipe
-    state = new_state(field, start.limits_s, seed, start.looks)
+    state = new_state(field, start.limits_s, seed, start.looks, start.eagerness)
     scale = _stop_s(state) / _RECIPE_STOP_S
     cell_s = _stop_s(state) / field.templates.mean_cells
     best = _covered(state, start, cell_s, None)
@@ -110,7 +112,8 @@ def _covered(state: State, start: Start, cell_s: float, best: Result | None) -> 
         return best
     over_s = float(np.maximum(0, times_s - state.tours.limits_s - 1e-6).sum())
     tolls_s = np.count_nonzero(times_s > 0.05) * state.motion.toll_s
-    score = over_s, float(times_s.sum() + tolls_s + unseen * cell_s * _SPARE_PRICE)
+    spare_s = unseen * cell_s * _SPARE_PRICE
+    score = over_s, float(times_s.sum() + tolls_s + spare_s + retimed_s(state))
     return best if best and best.score <= score else _result(state, start.field, score)
 
 

@@ -16,6 +16,7 @@ from vpcpp_ros.planning.annealing.board import (
     worth,
 )
 from vpcpp_ros.planning.annealing.look_moves import (
+    NOT_SEEN,
     covering,
     look_over,
     offer,
@@ -25,7 +26,7 @@ from vpcpp_ros.planning.annealing.look_moves import (
     unseen_cell,
 )
 from vpcpp_ros.planning.annealing.order_moves import relink, shift_run, turn_around
-from vpcpp_ros.planning.annealing.state import Prices, State
+from vpcpp_ros.planning.annealing.state import Prices, State, retimed_s
 from vpcpp_ros.planning.annealing.tours import (
     NEXT,
     NO_WAY_S,
@@ -68,6 +69,7 @@ def sweep(state: State, prices: Prices, mix: Mix, sweeps: int, raises: int) -> N
     tours, random = state.tours, state.random
     sorties = len(tours.times_s)
     for done in range(sweeps):
+        retimed_s(state)
         for node in range(2 * sorties, tours.tally[TOP]):
             if tours.nodes[node, SORTIE] >= 0:
                 _visit(state, prices, mix, node)
@@ -105,7 +107,7 @@ def _any_look(board: Board, stands: Stands, row: int, col: int) -> Look:
 @bare
 def complete(state: State, prices: Prices, samples: int) -> None:
     """Add stops until every wanted cell is seen, each the best of some random looks."""
-    board, stands, tours, _, _, tiles, random = state
+    board, stands, tours, _, _, tiles, random, _ = state
     for tile in tiles:
         while board.unseen[tile] and has_room(tours):
             row, col = unseen_cell(state, tile)
@@ -121,14 +123,14 @@ def complete(state: State, prices: Prices, samples: int) -> None:
                 break
             east_m, north_m, _, _ = pose_at(stands, best)
             near = gather(tours, random, east_m, north_m)
-            if not offer(state, prices, best, _NO_STEPS, near, math.inf):
+            if not offer(state, prices, best, _NO_STEPS, near, math.inf, NOT_SEEN):
                 break
 
 
 @bare
 def append(state: State, sortie: int, looks: Ints) -> None:
     """Add looks to the end of a sortie, leaving out those that are not permitted."""
-    board, stands, tours, motion, walls, _, _ = state
+    board, stands, tours, motion, walls, _, _, _ = state
     end = 2 * sortie + 1
     for k in range(len(looks)):
         look = looks[k, 0], looks[k, 1], looks[k, 2]
