@@ -54,7 +54,7 @@ def test_the_recording_of_two_sorties_audits_to_the_same_figure(folder, ask, gim
 
 def test_a_fleet_in_wind_keeps_apart_and_shares_one_recording(folder, ask):
     homes = FRAME.place(0, 0), FRAME.place(160, 0)
-    options = {"camera_tilt_deg": 30, "vehicles": 2, "homes": homes, "solve_time_s": 1}
+    options = {"camera_tilt_deg": 30, "vehicles": 2, "homes": homes, "effort": 0.1}
     write_plan(make_plan(make_job(shapely.box(0, 0, 160, 60), **options)), folder / "plan.json")
     flown = ask(*FLY, "--wind", "8@200", "--record", "bag")
     assert flown["replans"] and flown["achieved_percent"] >= 99.5

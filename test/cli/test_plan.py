@@ -22,7 +22,7 @@ from vpcpp_ros.planning.watch import Progress
 
 PLAN = ["plan", "area.geojson", "--camera", str(CAMERA), "--camera-tilt", "60", "--gsd", "5"]
 PLAN += ["-o", "plan.json"]
-QUICK = ["--solve-time", "0.3"]
+QUICK = ["--effort", "0.04"]
 PATIENCE_S = 300
 
 

@@ -39,7 +39,7 @@ def launch(graph, **arguments):
 
 def test_a_real_field_is_planned_flown_monitored_and_audited(graph, data_dir, capsys):
     nodes = launch(graph, example=False, auto_start=False, sim_speed_factor=20)
-    view = {"camera_tilt_deg": "45", "gsd_cm": "5", "solve_time_s": "3"}
+    view = {"camera_tilt_deg": "45", "gsd_cm": "5", "effort": "0.2"}
     request = PlanCoverage.Request(
         area_file=str(data_dir / "areas" / "f2c_test.json"),
         camera_file=str(data_dir / "cameras" / "ros_tello.yaml"),
@@ -67,7 +67,7 @@ def test_a_real_field_is_planned_flown_monitored_and_audited(graph, data_dir, ca
 
 def test_a_fleet_with_batteries_shares_one_map(graph):
     area = write_area(graph.folder / "field.json", shapely.box(0, 0, 200, 70))
-    view = {"camera": str(CAMERA), "camera_tilt_deg": 45, "gsd_cm": 5, "solve_time_s": 1}
+    view = {"camera": str(CAMERA), "camera_tilt_deg": 45, "gsd_cm": 5, "effort": 0.1}
     nodes = launch(graph, area=str(area), **view, vehicles=2, battery_s=170)
     statuses = [graph.hear(msg.MissionStatus, f"uav{n}/mission_status") for n in range(2)]
     graph.until(lambda: all(heard and heard[-1].phase == "finished" for heard in statuses))
@@ -81,7 +81,7 @@ def test_a_fleet_with_batteries_shares_one_map(graph):
 
 
 def test_the_ground_station_example_plans_and_flies(graph):
-    launch(graph, example=False, auto_start=False, solve_time_s=0.5)
+    launch(graph, example=False, auto_start=False, effort=0.05)
     area = write_area(graph.folder / "plot.json", shapely.box(0, 0, 40, 30))
     command = [sys.executable, EXAMPLES / "ground_station.py", area, CAMERA]
     command += ["--ros-args", "-r", f"__ns:={graph.namespace}"]

@@ -36,7 +36,7 @@ Change = ChangeJob.Request
 
 @pytest.fixture(scope="module")
 def plan():
-    return make_plan(make_job(camera_tilt_deg=30, solve_time_s=0.5))
+    return make_plan(make_job(camera_tilt_deg=30, effort=0.1))
 
 
 @pytest.fixture

@@ -52,7 +52,7 @@ def test_a_launched_flight_is_recorded_and_its_replay_agrees_with_the_audit(tmp_
         statuses = graph.hear(msg.MissionStatus, "mission_status")
         namespace = graph.namespace.removeprefix("/vpcpp_sim/")
         more = f"namespace:={namespace}", f"record:={bag}", "sim_wind:=7@90", "replan:=false"
-        with launched(log, *search, *more, "solve_time_s:=0.5") as launch:
+        with launched(log, *search, *more, "effort:=0.05") as launch:
             graph.until(lambda: launch.poll() or (statuses and statuses[-1].phase == "finished"))
     assert log.read_text().count("process has finished cleanly") == 5, log.read_text()
     audited = audit_recordings([bag]).achieved_percent

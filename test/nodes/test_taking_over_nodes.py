@@ -27,7 +27,7 @@ def graph(tmp_path):
 def launch(graph, **arguments):
     """Two vehicles on a small field. Returns each one's statuses, and the executors' nodes."""
     homes = FRAME.place(0, 0), FRAME.place(110, 0)
-    options = {"camera_tilt_deg": 30, "vehicles": 2, "homes": homes, "solve_time_s": 1}
+    options = {"camera_tilt_deg": 30, "vehicles": 2, "homes": homes, "effort": 0.1}
     write_plan(make_plan(make_job(shapely.box(0, 0, 110, 50), **options)), graph.folder / "p.json")
     given = {"plan": str(graph.folder / "p.json"), "namespace": graph.namespace, **arguments}
     layout = flight_layout({"sim_speed_factor": 20, "preflight_wait_s": 600, **given})

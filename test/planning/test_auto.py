@@ -20,7 +20,7 @@ from vpcpp_ros.world.plan import Sortie
 from vpcpp_ros.world.wind import Lean
 
 FIELD = shapely.Polygon([(0, 0), (150, 0), (150, 100), (0, 100)])
-QUICK = {"solve_time_s": 0.4}
+QUICK = {"effort": 0.05}
 
 
 @pytest.fixture(scope="module")

@@ -34,7 +34,7 @@ FLEETS = {
 @pytest.mark.parametrize("name", FLEETS)
 def test_a_fleet_sees_everything_and_its_paths_never_come_close(name):
     shape, options = FLEETS[name]
-    job = make_job(shape, **{"vehicles": 3, "solve_time_s": 1.5, **options})
+    job = make_job(shape, **{"vehicles": 3, "effort": 0.1, **options})
     plan = make_plan(job)
     assert {sortie.vehicle for sortie in plan.sorties} == set(range(job.settings.vehicles))
     assert plan.summary.coverage_percent == seen_percent(plan) == 100
@@ -46,12 +46,12 @@ def test_a_fleet_sees_everything_and_its_paths_never_come_close(name):
 
 
 def test_three_vehicles_are_about_twice_as_quick_even_in_a_hurry():
-    one, three = (make_plan(make_job(FIELD, vehicles=n, solve_time_s=n)) for n in (1, 3))
+    one, three = (make_plan(make_job(FIELD, vehicles=n, effort=0.2)) for n in (1, 3))
     assert one.summary.search_time_s > 1.8 * three.summary.search_time_s
 
 
 def test_each_vehicle_keeps_the_time_limit():
-    plan = make_plan(make_job(FIELD, vehicles=2, max_time_s=150, solve_time_s=1.5))
+    plan = make_plan(make_job(FIELD, vehicles=2, max_time_s=150, effort=0.1))
     assert [135 <= sortie.flight_time_s <= 150 for sortie in plan.sorties] == [True, True]
 
 
@@ -73,4 +73,4 @@ def test_each_vehicle_keeps_the_time_limit():
 )
 def test_a_fleet_that_cannot_be_kept_apart_is_refused(options, error, words):
     with pytest.raises(error, match=words):
-        make_plan(make_job(solve_time_s=0.5, **options))
+        make_plan(make_job(effort=0.05, **options))

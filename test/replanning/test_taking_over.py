@@ -57,7 +57,7 @@ def test_the_freed_region_is_shared_out_and_the_plan_file_tells_who_left(quarter
 
 
 def fleet_plan(**options):
-    view = {"camera_tilt_deg": 30, "solve_time_s": 1.5}
+    view = {"camera_tilt_deg": 30, "effort": 0.1}
     return make_plan(make_job(shapely.box(0, 0, 150, 80), **view, **options))
 
 
