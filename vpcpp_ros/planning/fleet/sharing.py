@@ -1,43 +1,76 @@
 """Give each vehicle its territory and its ground, and solve each by the chosen method."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from vpcpp_ros.planning.fleet.trials import Share, Trials, times_s
+from vpcpp_ros.errors import InputError
+from vpcpp_ros.planning.fleet.trials import Share, Trial, Trials, times_s
 from vpcpp_ros.planning.problem import Problem, Solution
 from vpcpp_ros.planning.watch import Deadline, Watch
 
-_TRIALS_SHARE = 0.5
+Solve = Callable[[Problem, Watch], Solution]
+_TRIALS_SHARE = 0.3
+_ROUNDS = 4
+# Of one vehicle's usual effort, in each of those rounds and in the last pass.
+_ROUND_EFFORT, _LAST_EFFORT = 0.2, 0.5
 
 
-def share_out(
-    whole: Problem, solve: Callable[[Problem, Watch], Solution], watch: Watch
+def share_out(whole: Problem, solve: Solve, watch: Watch) -> list[Share]:
+    settings, quiet = whole.settings, watch.without_times()
+    deadline = Deadline(settings.solve_time_s)
+    trials = Trials(whole, quiet.part(0, _TRIALS_SHARE), deadline.share(_TRIALS_SHARE))
+    best, rest = trials.best(), quiet.part(_TRIALS_SHARE, 1)
+    if settings.method != "auto" or settings.max_time_s is not None:
+        return _in_turn(whole, best.shares, solve, rest, deadline, 1.0)
+    best = _evened(whole, trials, best, solve, rest.part(0, 0.6), deadline.share(0.6))
+    return _in_turn(whole, best.shares, solve, rest.part(0.6, 1), deadline, _LAST_EFFORT, True)
+
+
+def _evened(
+    whole: Problem, trials: Trials, cut: Trial, solve: Solve, watch: Watch, deadline: Deadline
+) -> Trial:
+    """Quick plans misjudge some regions more than others, so move the borders by better ones."""
+    made = []
+    for done in range(_ROUNDS):
+        own = watch.part(done / _ROUNDS, (done + 1) / _ROUNDS), deadline.share(1 / (_ROUNDS - done))
+        shares = _in_turn(whole, cut.shares, solve, *own, _ROUND_EFFORT)
+        made.append(dataclasses.replace(cut, shares=shares, times_s=times_s(shares)))
+        if done + 1 == _ROUNDS or watch.cancelled() or deadline.left_s == 0:
+            break
+        try:
+            cut = trials.after(made[-1])
+        except InputError:
+            break
+    return min(made, key=lambda trial: (trial.flaws, trial.times_s.max()))
+
+
+def _in_turn(
+    whole: Problem,
+    before: Sequence[Share],
+    solve: Solve,
+    watch: Watch,
+    deadline: Deadline,
+    effort: float,
+    if_better: bool = False,
 ) -> list[Share]:
-    deadline = Deadline(whole.settings.solve_time_s)
-    quiet = watch.without_times()
-    best = Trials(whole, quiet.part(0, _TRIALS_SHARE), deadline.share(_TRIALS_SHARE)).best()
-    shares = list(best.shares)
-    # The slowest goes first, and so gains most from what the others see across the borders.
-    order = np.argsort(-best.times_s, kind="stable").tolist()
-    # Whichever is slowest after that decides the fleet's time, and gets another turn.
-    turns = len(order) + (whole.settings.method == "auto" and whole.settings.max_time_s is None)
-    fractions = np.linspace(_TRIALS_SHARE, 1, turns + 1).tolist()
-    for done in range(turns):
-        vehicle = order[done] if done < len(order) else int(np.argmax(times_s(shares)))
+    """Solve each share over the cells that the others do not see across the borders."""
+    shares, count = list(before), len(before)
+    # The slowest goes first, and so gains most from what the others see.
+    for done, vehicle in enumerate(np.argsort(-times_s(shares), kind="stable").tolist()):
         problem, rough = shares[vehicle]
-        solve_time_s = deadline.setting_s(1 / (turns - done))
-        seed = whole.settings.seed ^ (done == len(order))
         job = whole.job.with_settings(
-            altitude_m=whole.height_m, solve_time_s=solve_time_s, seed=seed
+            altitude_m=whole.height_m,
+            solve_time_s=deadline.setting_s(1 / (count - done)),
+            effort=max(0.001, effort * whole.settings.effort),
         )
         wanted = problem.wanted
         if job.settings.max_time_s is None:
             others = [t for v, (_, own) in enumerate(shares) if v != vehicle for t in own.tours]
             wanted = whole.wanted & ~whole.seen_by(others)
         problem = dataclasses.replace(problem, job=job, wanted=wanted, warm=rough.stops)
-        share = problem, solve(problem, quiet.part(*fractions[done : done + 2]))
-        if done < len(order) or times_s([share])[0] < times_s([shares[vehicle]])[0]:
+        share = problem, solve(problem, watch.part(done / count, (done + 1) / count))
+        if not if_better or times_s([share])[0] < times_s([shares[vehicle]])[0]:
             shares[vehicle] = share
     return shares

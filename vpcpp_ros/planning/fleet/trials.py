@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -39,9 +40,10 @@ class Trial:
 
     def evened(self) -> Floats:
         """Portions that should even out the times."""
-        portions: Floats = (
-            self.portions * np.clip(self.times_s.mean() / self.times_s, 0.6, 1.6) ** 1.2
-        )
+        own_s = self.times_s - [_fixed_s(*share) for share in self.shares]
+        rates = self.portions / np.maximum(own_s, 0.2 * self.times_s)
+        change = (np.average(self.times_s, weights=rates) - self.times_s) * rates
+        portions: Floats = np.clip(self.portions + change, 0.5 * self.portions, 1.7 * self.portions)
         return portions / portions.sum()
 
 
@@ -68,9 +70,13 @@ class Trials:
             latest.sort(key=lambda trial: (trial.flaws, _even_s(trial.times_s)))
             last = latest.pop(0)
             with contextlib.suppress(InputError):
-                made.append(self._try(last.layout, last.overhead_lanes, last.evened(), last))
+                made.append(self.after(last))
                 latest.append(made[-1])
         return min(made, key=lambda trial: (trial.flaws, trial.times_s.max()))
+
+    def after(self, last: Trial) -> Trial:
+        """The same layout, with its borders moved to even out the times."""
+        return self._try(last.layout, last.overhead_lanes, last.evened(), last)
 
     def _is_over(self) -> bool:
         return self._deadline.left_s == 0 or self._watch.cancelled()
@@ -104,6 +110,7 @@ class Trials:
         check_spots(job, spots_m)
         cells = mended(cells, job.area.shape, gap_m(job))
         shares: list[Share] = []
+        effort = _EFFORT * min(1.0, job.settings.effort) ** 0.5
         left = whole.wanted.copy()
         for territory in territories(job, spots_m, cells, whole.height_m, overhead_lanes):
             vehicle = territory.vehicle
@@ -116,11 +123,12 @@ class Trials:
             check_limit(problem)
             problem = dataclasses.replace(problem, job=trial_job)
             watch = Watch(self._pass_on_compiling, self._watch.cancelled)
-            solution = Search(problem, watch, _EFFORT, quick=True).solve()
+            solution = Search(problem, watch, effort, quick=True).solve()
             if job.settings.max_time_s is None:
                 left &= ~whole.seen_by(solution.tours)
             shares.append((problem, solution))
-        self._watch.report(Progress("sharing out", self._made / self._planned))
+        if self._made <= self._planned:
+            self._watch.report(Progress("sharing out", self._made / self._planned))
         flaws = _lost_cells(whole, shares), sum(_strays(*share) for share in shares)
         return Trial(layout, overhead_lanes, portions, shares, times_s(shares), flaws)
 
@@ -132,6 +140,13 @@ class Trials:
 def times_s(shares: Sequence[Share]) -> Floats:
     """Each vehicle's time over its sorties. It is never zero, as portions are divided by it."""
     return np.array([1.0 + sum(map(p.needed_s, solution.tours)) for p, solution in shares])
+
+
+def _fixed_s(problem: Problem, solution: Solution) -> float:
+    """The time that less ground would not save: that of a flight to the nearest stop."""
+    base_m = problem.routes.airspace.base_m
+    nearest = sorted(solution.stops, key=lambda stop: math.dist(stop[:2], base_m))[:1]
+    return problem.needed_s(nearest) if nearest else 0.0
 
 
 def _even_s(each_s: Floats) -> float:
