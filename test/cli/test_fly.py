@@ -52,6 +52,18 @@ def test_the_recording_of_two_sorties_audits_to_the_same_figure(folder, ask, gim
     assert audited["achieved_percent"] > 20 and not audited["warnings"]
 
 
+def test_nothing_made_from_its_recording_can_pass_for_a_real_search(folder, capsys, ask):
+    write_plan(plan_of(make_job(), [TWO_STOPS]), folder / "plan.json")
+    assert ask(*FLY, "--no-replan", "--record", "bag")["simulated"] is True
+    assert ask("audit", "bag")["simulated"] is True
+    files = "--report", "report.html", "--map", "map.svg", "--gaps", "gaps.geojson"
+    for words in (FLY, ["audit", "bag", *files], ["inspect", "bag"], ["inspect", "gaps.geojson"]):
+        assert run(words) == 0
+        assert "simulated" in "".join(capsys.readouterr()), words
+    assert "No real ground has been searched" in (folder / "report.html").read_text()
+    assert "Seen in simulation" in (folder / "map.svg").read_text()
+
+
 def test_a_fleet_in_wind_keeps_apart_and_shares_one_recording(folder, ask):
     homes = FRAME.place(0, 0), FRAME.place(160, 0)
     options = {"camera_tilt_deg": 30, "vehicles": 2, "homes": homes, "effort": 0.1}
@@ -61,6 +73,7 @@ def test_a_fleet_in_wind_keeps_apart_and_shares_one_recording(folder, ask):
     assert flown["least_separation_m"] >= 10
     with open_recording(folder / "bag") as bag:
         assert {"/uav0", "/uav1"} <= {topic.namespace for topic in bag.topics.values()}
+        assert bag.is_simulated("/uav0") and bag.is_simulated("/uav1")
 
 
 def test_a_battery_that_runs_low_ends_in_a_landing_with_a_warning(folder, capsys):

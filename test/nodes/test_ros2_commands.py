@@ -60,6 +60,7 @@ def test_a_launched_flight_is_recorded_and_its_replay_agrees_with_the_audit(tmp_
     replay = ros2("launch", "vpcpp_ros", "audit.launch.py", f"bag:={bag}")
     assert replay.returncode == 0, replay.stdout
     assert float(re.findall(r"Achieved: ([\d.]+) %", replay.stdout)[-1]) == audited
+    assert "This flight was simulated" in replay.stdout
 
 
 def test_the_planner_answers_a_call_by_hand(tmp_path):

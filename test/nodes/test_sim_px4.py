@@ -5,9 +5,11 @@ import dataclasses
 import pytest
 
 pytest.importorskip("rclpy")
+from diagnostic_msgs.msg import DiagnosticArray
 from px4_msgs import msg as px4_msgs
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
 
 from support.jobs import FRAME, make_job
 from support.ros_graph import open_graph
@@ -15,6 +17,8 @@ from support.searches import plan_of
 from vpcpp_ros import msg
 from vpcpp_ros.flight import autopilot as px4
 from vpcpp_ros.formats.px4_messages import from_message, to_fields
+from vpcpp_ros.formats.recordings.opening import open_recording
+from vpcpp_ros.formats.recordings.recording import SIMULATOR_TOPIC
 from vpcpp_ros.nodes import qos
 from vpcpp_ros.nodes.fast_topics import filled
 from vpcpp_ros.nodes.plan_messages import plan_to_message
@@ -57,6 +61,20 @@ def test_it_stands_where_it_is_told_and_arms_with_px4s_qos(graph):
         return any(from_message(px4.Status, status).armed for status in statuses)
 
     graph.until(armed)
+
+
+def test_a_recorder_that_joins_later_learns_which_vehicles_are_simulated(graph, tmp_path):
+    marks = graph.hear(String, f"a/{SIMULATOR_TOPIC}")
+    graph.start("sim_px4", namespaces="a", start="47.4,8.5")
+    graph.until(lambda: marks)
+    reports = graph.hear(DiagnosticArray, "/diagnostics", 10)
+    recorder = graph.start("recorder", record=str(tmp_path / "bag"), vehicle_namespaces="a,b")
+    graph.until(
+        lambda: sum(s.message.startswith("Recording") for r in reports for s in r.status) > 1
+    )
+    assert graph.stop(recorder) == 0
+    with open_recording(tmp_path / "bag") as bag:
+        assert [bag.is_simulated(f"{graph.namespace}/{name}") for name in "ab"] == [True, False]
 
 
 def test_a_fleet_stands_at_its_planned_homes_on_one_clock(graph):

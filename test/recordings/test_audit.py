@@ -70,6 +70,17 @@ def test_sorties_add_up_on_a_clock_without_the_pause(tmp_path, starts_us):
     assert np.diff(result.curve.times_s)[1] == pytest.approx(10.6, abs=1.5)
 
 
+def test_a_simulator_beside_a_real_vehicle_marks_only_results_that_it_is_part_of(tmp_path):
+    with BagWriter(path := tmp_path / "bag") as bag:
+        bag.mark_simulated("/sim", DATE_US * 1000)
+        sortie(A).write(bag)
+        sortie(B).write(bag, "/sim/fmu/out")
+    both, real, simulated = (audit(path, vehicle_name=name) for name in ("", "/", "sim"))
+    assert (both.simulated, real.simulated, simulated.simulated) == (True, False, True)
+    assert f"Only some of these flights were simulated: {path} (/sim)." in both.warnings[0]
+    assert real.warnings == simulated.warnings == ()
+
+
 def test_a_copy_of_a_flight_does_not_double_its_dwell(tmp_path):
     bag = sortie(A, seconds=0.6).record(tmp_path / "bag")
     result = audit(bag, bag, shutil.copytree(bag, tmp_path / "copy"))

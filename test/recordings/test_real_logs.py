@@ -29,6 +29,17 @@ def audit(path, name=MISSION, **options):
     return audit_recordings([path], job, options=RecordingSettings(**options))
 
 
+@pytest.mark.parametrize(
+    ("board", "hitl", "simulated"),
+    [("PX4_FMU_V5", 0, False), ("PX4_SITL", 0, True), ("PX4_FMU_V5", 2, True)],
+)
+def test_a_log_says_whether_px4_was_simulating(data_dir, tmp_path, board, hitl, simulated):
+    log = ULog(str(data_dir / "logs" / MISSION))
+    log.msg_info_dict["ver_hw"], log.initial_parameters["SYS_HITL"] = board, hitl
+    log.write_ulog(str(tmp_path / "log.ulg"))
+    assert audit(tmp_path / "log.ulg").simulated is simulated
+
+
 @pytest.mark.parametrize(("name", "level_m"), [(MISSION, None), (IN_THE_AIR, 6.5)])
 def test_the_track_lies_on_px4s_own_global_position(data_dir, name, level_m):
     result = audit(data_dir / "logs" / name, name, ground_level_m=level_m)

@@ -45,7 +45,8 @@ def test_only_a_search_without_gaps_is_called_complete(small_plan, plan, audit):
 
 
 def test_a_simulated_flight_cannot_pass_for_a_search(audit):
-    assert "No real ground has been searched" in words(debriefing(audit, simulated=True))
+    simulated = dataclasses.replace(audit, simulated=True)
+    assert "No real ground has been searched" in words(debriefing(simulated))
     assert "imulated" not in words(debriefing(audit))
 
 

@@ -87,7 +87,8 @@ def print_summary(result: "Audit") -> None:
     from vpcpp_ros.report import wording
 
     figures, share, size = result.figures, wording.share, wording.size
-    rows = [("Achieved", f"{share(figures.percent)} of {size(result.job.area.area_m2)}")]
+    rows = [("Note", wording.SIMULATED)] if result.simulated else []
+    rows.append(("Achieved", f"{share(figures.percent)} of {size(result.job.area.area_m2)}"))
     if result.job.priorities:
         rows.append(("By priority", share(figures.weighted_percent)))
     if result.planned_percent is not None:
@@ -144,7 +145,7 @@ def _write(result: "Audit", gaps: Path | None, report: Path | None, map_file: Pa
     if gaps:
         from vpcpp_ros.formats.gaps import write_gaps
 
-        write_gaps(result.job, result.gaps, gaps)
+        write_gaps(result.job, result.gaps, gaps, simulated=result.simulated)
     if report:
         from vpcpp_ros.report.page import write_report
 

@@ -59,7 +59,7 @@ def demo(
     audits = {name: _fly(plan, weather, replan, name) for name, replan in _FLIGHTS.items()}
     write_comparison(audits, map_path, f"One plan for calm air, simulated twice. Wind: {air}.")
     for audit, path in zip(audits.values(), (plain_path, report_path), strict=True):
-        write_report(audit, path, simulated=True)
+        write_report(audit, path)
     results = [("Planned", plan.summary.coverage_percent, plan.summary.flight_time_s)]
     results += [(name, a.achieved_percent, a.flight_time_s) for name, a in audits.items()]
     rows = [(n, f"{wording.share(p)} in {wording.duration(s)}") for n, p, s in results]

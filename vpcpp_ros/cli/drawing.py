@@ -10,9 +10,7 @@ if TYPE_CHECKING:
     from vpcpp_ros.world.plan import Plan
 
 
-def draw(
-    result: "Plan | Audit", map_path: Path | None, report: Path | None, *, simulated: bool = False
-) -> None:
+def draw(result: "Plan | Audit", map_path: Path | None, report: Path | None) -> None:
     if not (map_path or report):
         return
     with console.progress("Drawing"):
@@ -26,6 +24,6 @@ def draw(
                 page.write_briefing(result, report)
         else:
             if map_path:
-                figures.write_audit_map(result, map_path, simulated=simulated)
+                figures.write_audit_map(result, map_path)
             if report:
-                page.write_report(result, report, simulated=simulated)
+                page.write_report(result, report)

@@ -56,7 +56,7 @@ def fly(
         flight = fly_simulated(
             plan, world, replanning, executor, record, lambda done: update(done, "")
         )
-    draw(flight.audit, map_path, report, simulated=True)
+    draw(flight.audit, map_path, report)
     console.warn(*flight.warnings, *flight.audit.warnings, *_shortfall(plan, flight))
     if as_json:
         console.print_json(_as_json(flight))
@@ -82,12 +82,13 @@ def _shortfall(plan: "Plan", flight: "SimFlight") -> list[str]:
 
 
 def _summary(plan: "Plan", flight: "SimFlight") -> list[tuple[str, str]]:
-    from vpcpp_ros.report.wording import count, duration, length, share, wind
+    from vpcpp_ros.report.wording import SIMULATED, count, duration, length, share, wind
 
     audit, planned = flight.audit, plan.summary
     held = sum(result.stops_done for result in flight.results)
     missed = sum(len(result.missed) for result in flight.results)
     rows = [
+        ("Note", SIMULATED),
         ("Achieved", f"{share(audit.achieved_percent)}; planned {share(planned.coverage_percent)}"),
         ("Level camera", share(audit.level_percent)),
         (

@@ -111,7 +111,8 @@ def _log(facts: Facts) -> Rows:
     yield "Holds a plan", "yes" if facts["has_plan"] else "no"
     for vehicle in facts["vehicles"]:
         start, height_m = vehicle["start"], vehicle["max_height_m"]
-        story = f"{vehicle['name']}: {count(vehicle['poses'], 'pose')}"
+        story = f"{vehicle['name']}: " + "simulated, " * vehicle["simulated"]
+        story += count(vehicle["poses"], "pose")
         story += f" from {_place(start)}" if start else ""
         yield "Vehicle", story + (f", up to {height_m:g} m" if height_m else "")
     for camera in facts["cameras"]:

@@ -25,9 +25,9 @@ _PROGRESS_EVERY = 2000
 class Auditor:
     """Feed the sinks that `vehicle` gives with poses on one clock, then call `finish`."""
 
-    def __init__(self, job: Job, plan: Plan | None = None) -> None:
+    def __init__(self, job: Job, plan: Plan | None = None, *, simulated: bool = False) -> None:
         self.accumulator = Accumulator(job)
-        self.plan = plan
+        self.plan, self._simulated = plan, simulated
         self._watchers: list[tuple[TrackKeeper, HoldFinder, LeanEstimator]] = []
 
     def vehicle(self, number: int = 0, name: str = "") -> Callable[[Pose], None]:
@@ -77,6 +77,7 @@ class Auditor:
             missed_stops=tuple(stop for i, stop in enumerate(stops) if i not in served),
             recordings=tuple(recordings),
             warnings=(*warnings, *accumulator.notices, *self._doubts(tracks, clock, separation)),
+            simulated=self._simulated,
         )
 
     def _planned(self) -> PlannedCoverage | None:
@@ -139,7 +140,7 @@ def audit_flights(
 ) -> Audit:
     """Add up recorded flights, each once and in the order of time."""
     distinct, repeats = distinct_flights(flights)
-    auditor = Auditor(job, plan)
+    auditor = Auditor(job, plan, simulated=any(flown.simulated for flown in flights))
     streams = [
         zip(flown.poses(shift_s), itertools.repeat(auditor.vehicle(number, flown.label)))
         for flown, number, shift_s in line_up(distinct)

@@ -26,8 +26,8 @@ _SAME_FLIGHT_M = 2.0
 class Flown:
     """`vehicle` and `recording` are the user's names for where the poses came from."""
 
-    def __init__(self, vehicle: str, recording: str) -> None:
-        self.vehicle, self.recording = vehicle, recording
+    def __init__(self, vehicle: str, recording: str, simulated: bool = False) -> None:
+        self.vehicle, self.recording, self.simulated = vehicle, recording, simulated
         self._values = array("d")
 
     def __len__(self) -> int:

@@ -110,6 +110,8 @@ class Audit:
     recordings: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     """What was lost, set aside or assumed, in sentences."""
+    simulated: bool = False
+    """Whether any of the flights is known to have been simulated."""
 
     @property
     def achieved_percent(self) -> float:

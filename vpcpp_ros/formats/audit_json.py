@@ -14,6 +14,7 @@ def audit_to_dict(audit: Audit) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": VERSION,
+        "simulated": audit.simulated,
         "achieved_percent": audit.achieved_percent,
         "level_percent": audit.level_percent,
         **({"planned_percent": audit.planned_percent} if audit.plan else {}),

@@ -41,9 +41,12 @@ class Memory:
     details: tuple[Detail, ...] = ()
     clearance_m: float = 0.0
     max_altitude_m: float | None = None
+    simulated: bool = False
 
 
-def write_gaps(job: Job, gaps: BaseGeometry | Sequence[Any], path: Path) -> None:
+def write_gaps(
+    job: Job, gaps: BaseGeometry | Sequence[Any], path: Path, *, simulated: bool = False
+) -> None:
     """`gaps` is a shape in the job's metres, or a sequence of shapes or objects with `.shape`."""
     parts = polygons_of(gaps).geoms if isinstance(gaps, BaseGeometry) else gaps
     shapes = [polygons_of(getattr(part, "shape", part)) for part in parts]
@@ -58,6 +61,7 @@ def write_gaps(job: Job, gaps: BaseGeometry | Sequence[Any], path: Path) -> None
     memory = {
         "format": FORMAT,
         "version": VERSION,
+        "simulated": simulated,
         "homes": [place_to_data(home) for home in job.homes or [job.area.first_corner]],
         "fly_area_m": shape_to_data(job.area.shape if job.fly_area is None else job.fly_area),
         "clearance_m": job.settings.clearance_m,
@@ -96,4 +100,5 @@ def recall(data: Stored | None, has_gaps: bool) -> Memory:
         details_from_data(data["details"]),
         data["clearance_m"].number(0, 1000),
         data["max_altitude_m"].number(1, 1000),
+        data.get("simulated", False).flag(),
     )

@@ -69,7 +69,7 @@ def fly_simulated(
         Crew(simulator_for(plan, vehicle, sim, release), Mission(plan, flight, vehicle), replan)
         for vehicle in sorted({sortie.vehicle for sortie in plan.sorties})
     ]
-    auditor = Auditor(plan.job, plan)
+    auditor = Auditor(plan.job, plan, simulated=True)
     with BagWriter(record, release) if record else contextlib.nullcontext() as bag:
         if bag:
             bag.write_plan(plan_to_json(plan), 0)
@@ -91,6 +91,8 @@ class _Witness:
         namespace = f"/uav{vehicle}" if settings.vehicles > 1 else ""
         self._tracker = Tracker(auditor.vehicle(vehicle, namespace), max_gap_s=settings.max_gap_s)
         self._bag, self._prefix, self._sim = bag, f"{namespace}/fmu/out", crew.sim
+        if bag:
+            bag.mark_simulated(namespace, 0)
 
     def take(self, readings: Sequence[Reading]) -> None:
         for reading in readings:

@@ -138,8 +138,8 @@ def _audit(bag: Path, map_path: Path, report_path: Path) -> list[tuple[str, str]
 
     with console.progress("Auditing") as update:
         audit = audit_recordings([bag], progress=lambda done: update(done, ""))
-        write_audit_map(audit, map_path, simulated=True)
-        write_report(audit, report_path, simulated=True)
+        write_audit_map(audit, map_path)
+        write_report(audit, report_path)
     assert audit.plan is not None
     results = (
         ("Planned", audit.plan.summary.coverage_percent, audit.plan.summary.flight_time_s),

@@ -25,7 +25,7 @@ from vpcpp_ros.nodes.job_parameters import given_search
 from vpcpp_ros.nodes.plan_display import PlanDisplay
 from vpcpp_ros.nodes.running import BaseNode, run
 from vpcpp_ros.nodes.values import group_from
-from vpcpp_ros.report.wording import share, size
+from vpcpp_ros.report.wording import SIMULATED, share, size
 from vpcpp_ros.settings.nodes import JobFiles, ReplaySettings
 from vpcpp_ros.settings.recording import RecordingSettings
 from vpcpp_ros.settings.sources import Sources
@@ -81,7 +81,8 @@ class Replay(BaseNode):
         for due_s, batch in _batches(flights, self._settings.rate or math.inf):
             await self._sleep_until(began_s + due_s)
             await self._send(poses=[pose_to_message(*pair) for pair in batch])
-        self.get_logger().info(_verdict(await self._send()))
+        caveat = f" {SIMULATED}" if any(flown.simulated for flown in flights) else ""
+        self.get_logger().info(_verdict(await self._send()) + caveat)
         self.finish()
 
     def _read(

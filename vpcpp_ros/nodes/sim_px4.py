@@ -8,12 +8,14 @@ from builtin_interfaces.msg import Time
 from px4_msgs import msg as px4_msgs
 from rclpy.exceptions import InvalidTopicNameException
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
 
 from vpcpp_ros import msg
 from vpcpp_ros.errors import SettingError
 from vpcpp_ros.flight import autopilot as px4
 from vpcpp_ros.formats import px4_layouts
 from vpcpp_ros.formats.px4_messages import from_message, message_name
+from vpcpp_ros.formats.recordings.recording import SIMULATOR_TEXT, SIMULATOR_TOPIC
 from vpcpp_ros.formats.sim_messages import reading_fields, reading_name
 from vpcpp_ros.nodes import qos
 from vpcpp_ros.nodes.clock import every_real
@@ -47,12 +49,14 @@ def installed_release() -> str:
 
 
 class Vehicle:
-    """One vehicle's topics. They are silent until it has been put somewhere."""
+    """One vehicle's topics. PX4's are silent until it has been put somewhere."""
 
     def __init__(self, node: BaseNode, index: int, prefix: str, pacer: Pacer) -> None:
         self.sim: Simulator | None = None
         self.replanning = False
         self._index, self._pacer = index, pacer
+        mark = node.create_publisher(String, prefix + SIMULATOR_TOPIC, qos.LATCHED)
+        mark.publish(String(data=SIMULATOR_TEXT))
         self._outputs = {}
         for kind in kinds_sent(installed_release()):
             wire = getattr(px4_msgs, reading_name(kind))

@@ -14,10 +14,9 @@ from vpcpp_ros.report.scene import audit_scene
 
 # A smaller loss to the lean is not worth a sentence in the verdict.
 _NOTABLE_POINTS = 0.1
-_SIMULATED = "This flight was simulated. No real ground has been searched."
 
 
-def debriefing(audit: Audit, simulated: bool = False) -> Page:
+def debriefing(audit: Audit) -> Page:
     job = audit.job
     best_px_per_m2 = np.nan_to_num((100 / audit.best_gsd_cm) ** 2, copy=False)
     resolution = resolution_raster(audit.ground, best_px_per_m2, job.settings.gsd_cm)
@@ -26,10 +25,10 @@ def debriefing(audit: Audit, simulated: bool = False) -> Page:
     if len(audit.tracks) > 1:
         parts.append(_flights_section(audit))
     return Page(
-        sections.title("Simulated search" if simulated else "Search report", job),
+        sections.title("Simulated search" if audit.simulated else "Search report", job),
         not audit.gaps,
         _verdict(audit),
-        [*([_SIMULATED] if simulated else []), *_explanation(audit)],
+        [*([wording.SIMULATED] if audit.simulated else []), *_explanation(audit)],
         audit.warnings,
         list(_tiles(audit)),
         page_map(audit_scene(audit), resolution),

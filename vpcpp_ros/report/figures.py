@@ -59,8 +59,8 @@ def write_plan_map(plan: Plan, path: Path) -> None:
     _write_maps([(plan_scene(plan), title, detail)], path, 9)
 
 
-def write_audit_map(audit: Audit, path: Path, *, simulated: bool = False) -> None:
-    seen = "Seen in simulation" if simulated else "Seen"
+def write_audit_map(audit: Audit, path: Path) -> None:
+    seen = "Seen in simulation" if audit.simulated else "Seen"
     title = f"{seen}: {wording.share(audit.achieved_percent)} of the area"
     _write_maps([(audit_scene(audit), title, _outcome(audit))], path, 9)
 

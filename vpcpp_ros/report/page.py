@@ -13,5 +13,5 @@ def write_briefing(plan: Plan, path: Path) -> None:
     write_text(path, briefing(plan).html())
 
 
-def write_report(audit: Audit, path: Path, *, simulated: bool = False) -> None:
-    write_text(path, debriefing(audit, simulated).html())
+def write_report(audit: Audit, path: Path) -> None:
+    write_text(path, debriefing(audit).html())

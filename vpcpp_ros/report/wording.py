@@ -6,6 +6,7 @@ from vpcpp_ros.world.frames import LatLon
 from vpcpp_ros.world.plan import Plan, Sortie
 from vpcpp_ros.world.wind import Wind
 
+SIMULATED = "This flight was simulated. No real ground has been searched."
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 

@@ -42,6 +42,10 @@ def read_area(path: Path, sources: AreaSources) -> tuple[AreaFile, Notices]:
     with naming(path):
         drawing = _read(path, sources, None)
         memory = recall(drawing.memory, has_gaps=bool(drawing.features))
+        if memory.simulated:
+            drawing.notices.append(
+                "These are the gaps of a simulated flight. The rest has not really been searched."
+            )
         outlined = [feature for feature in _outlined(drawing) if feature.role != OTHER]
         chosen = _in_role(outlined, AREA, FENCE) or outlined
         chosen = pick(outlined, sources.feature) if sources.feature.strip() else chosen

@@ -76,6 +76,12 @@ def read_search(
     if not flights:
         raise RecordingError(" ".join(warnings))
     flights = _over_the_area(flights, job, warnings)
+    simulated = [flown.label for flown in flights if flown.simulated]
+    if 0 < len(simulated) < len(flights):
+        warnings.append(
+            f"Only some of these flights were simulated: {', '.join(simulated)}. They can hide "
+            "gaps in the others, so the whole result counts as simulated. Audit the others alone."
+        )
     return Search(job, plan, flights, [files.name for files in recordings], warnings)
 
 

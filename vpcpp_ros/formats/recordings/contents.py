@@ -110,6 +110,7 @@ def _vehicle(reader: VehicleReader) -> dict[str, Any]:
     flown = reader.flown
     return {
         "name": reader.source.namespace or "/",
+        "simulated": flown.simulated,
         "poses": len(flown),
         "start": next(flown.poses()).place._asdict() if len(flown) else None,
         "max_height_m": round(float(flown.heights_m.max()), 1) if flown.flew else None,

@@ -27,7 +27,9 @@ class VehicleReader:
         self, recording: Recording, source: Source, options: RecordingSettings, max_gap_s: float
     ) -> None:
         self.source, self._recording = source, recording
-        self.flown = Flown(source.namespace, recording.name)
+        self.flown = Flown(
+            source.namespace, recording.name, recording.is_simulated(source.namespace)
+        )
         self.origin = LatLon.parse(options.origin) if options.origin else None
         self.tracker = Tracker(
             self.flown.add,

@@ -6,6 +6,9 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+SIMULATOR_TOPIC = "vpcpp_simulator"
+"""Our simulator has this topic in each of its vehicles' namespaces. Only its presence counts."""
+SIMULATOR_TEXT = "This vehicle is simulated."
 _MOST_SPANS_NAMED = 6
 
 
@@ -65,6 +68,13 @@ class Recording(abc.ABC):
     def release(self) -> str:
         """The PX4 release, where it is stated or has had to be worked out."""
         return ""
+
+    def is_simulated(self, namespace: str) -> bool:
+        """Whether the recording says that this vehicle is not real."""
+        return any(
+            topic.namespace == namespace and topic.name.rpartition("/")[2] == SIMULATOR_TOPIC
+            for topic in self.topics.values()
+        )
 
     def offset_s(self, time_ns: int) -> float:
         return (time_ns - self.start_ns) / 1e9

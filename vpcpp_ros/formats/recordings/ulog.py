@@ -79,6 +79,11 @@ class Ulog(Recording):
             found.append(f"It is cut short: all after {self.offset_s(self.end_ns):.1f} s is lost.")
         return found
 
+    def is_simulated(self, namespace: str) -> bool:
+        """PX4 ran on a desktop, or on a flight controller with simulated sensors."""
+        on_desktop = self._log.msg_info_dict.get("ver_hw") == "PX4_SITL"
+        return on_desktop or bool(self._log.initial_parameters.get("SYS_HITL"))
+
     def check_decodable(self, name: str) -> None:
         columns = self._columns[name]
         if not has_needed(self.topics[name].kind, columns) or (

@@ -15,6 +15,7 @@ from vpcpp_ros.errors import InputError
 from vpcpp_ros.formats import px4_layouts
 from vpcpp_ros.formats.atomic import write_text
 from vpcpp_ros.formats.recordings.flat_cdr import LITTLE_ENDIAN, FlatCodec, codec_of
+from vpcpp_ros.formats.recordings.recording import SIMULATOR_TEXT, SIMULATOR_TOPIC
 
 PLAN_TOPIC = "/plan_json"
 # A crash loses the chunk being filled: about two seconds of one vehicle's pose.
@@ -96,9 +97,16 @@ class BagWriter:
 
     def write_plan(self, plan_json: str, time_ns: int, topic: str = PLAN_TOPIC) -> None:
         """Write a plan as a std_msgs/String. The last one in a bag is the one that is audited."""
+        self.write_text(topic, plan_json, time_ns)
+
+    def mark_simulated(self, namespace: str, time_ns: int) -> None:
+        """Write what `sim_px4` publishes, so that no audit takes this vehicle for a real one."""
+        self.write_text(f"{namespace}/{SIMULATOR_TOPIC}", SIMULATOR_TEXT, time_ns)
+
+    def write_text(self, topic: str, text: str, time_ns: int) -> None:
         self.add_topic(topic, "std_msgs/msg/String", "string data\n")
-        text = plan_json.encode() + b"\0"
-        self.write_raw(topic, LITTLE_ENDIAN + struct.pack("<I", len(text)) + text, time_ns)
+        data = text.encode() + b"\0"
+        self.write_raw(topic, LITTLE_ENDIAN + struct.pack("<I", len(data)) + data, time_ns)
 
     def close(self) -> None:
         """Add the index and metadata.yaml. Closing again does nothing."""
