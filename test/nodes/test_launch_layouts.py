@@ -38,6 +38,53 @@ def test_arguments_override_the_parameter_file_even_with_a_default(tmp_path):
     assert (planner["hold_s"], planner["gsd_cm"]) == (5.0, 8.0)
 
 
+MINE = """# Müller's field
+/**:
+  ros__parameters:
+    feature: 12
+    max_time_s: 0600
+    gimbal: yes
+    battery_s:
+"""
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        MINE.encode(),
+        MINE.encode("cp1252"),
+        MINE.replace("\n", "\r\n").encode("utf-16"),
+        MINE.replace(" ", "\xa0").encode(),
+    ],
+    ids=["plain", "cp1252", "utf-16", "no-break spaces"],
+)
+def test_a_parameter_file_is_read_as_people_write_and_save_it(tmp_path, data):
+    (path := tmp_path / "mine.yaml").write_bytes(data)
+    planner = nodes_of(params_file=str(path))["/vpcpp_sim/planner"].parameters
+    given = [planner.get(name) for name in ("feature", "max_time_s", "gimbal", "battery_s")]
+    assert given == ["12", 600, True, None]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (MINE + '    max_time_s: ""', "max_time_s is given a second time at line 8"),
+        (MINE + "  gsd_cm: 5", "one section"),
+        (MINE + "    hold_s: 1:30", "hold_s is '1:30'; it must be a number"),
+        (MINE + "    home: [38.3, -76.5]", "home, at line 8, must be one value"),
+        (MINE + "    role: air", "role is 'air'"),
+        ("```yaml\n" + MINE, "broken at line 1"),
+        (MINE + "\thold_s: 2", r"line 8 .found character '.t'"),
+        (MINE + "    area: Süd.kml", "area is in an unknown encoding"),
+        ("", "empty"),
+    ],
+)
+def test_a_fault_in_a_parameter_file_is_named_in_one_line(tmp_path, text, words):
+    (path := tmp_path / "mine.yaml").write_text(text, encoding="cp1252")
+    with pytest.raises(InputError, match=rf"^[^\n]*mine.yaml: [^\n]*{words}[^\n]*$"):
+        nodes_of(params_file=str(path))
+
+
 def test_every_planning_setting_reaches_the_planner():
     assert {spec.name for spec in (*specs(Settings), *specs(Sources))} <= set(FLIGHT_ARGUMENTS)
     nodes = nodes_of(wind="3@10", sim_wind="7@200", feature="12", gimbal="True", battery_s="600")

@@ -1,6 +1,7 @@
 """Settings as ROS delivers them: as text, or as whatever type YAML took them for."""
 
 import contextlib
+import dataclasses
 import difflib
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
@@ -23,7 +24,8 @@ def typed(spec: Spec, value: Any) -> Any:
     elif spec.kind in (int, float) and isinstance(value, str):
         with contextlib.suppress(ValueError):
             value = float(value)
-    return spec.checked(value)
+    # ROS has no flags, and many of its settings have none anywhere.
+    return dataclasses.replace(spec, flag="").checked(value)
 
 
 def specs_by_name(groups: Iterable[type[Group]]) -> dict[str, Spec]:

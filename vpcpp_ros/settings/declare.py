@@ -58,7 +58,8 @@ class Spec:
         return self.kind(value)
 
     def _error(self, value: Any, wanted: str) -> SettingError:
-        return SettingError(f"{self.name} ({self.flag}) is {value!r}; it must be {wanted}.")
+        flag = f" ({self.flag})" if self.flag else ""
+        return SettingError(f"{self.name}{flag} is {value!r}; it must be {wanted}.")
 
 
 def setting(

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from vpcpp_ros.errors import InputError
+from vpcpp_ros.formats.reading import naming
+from vpcpp_ros.formats.ros_parameters import read_parameters
 from vpcpp_ros.nodes.values import changed, specs_by_name, typed_values
 from vpcpp_ros.settings import nodes
 from vpcpp_ros.settings.declare import Spec, specs
@@ -57,21 +56,5 @@ def given_values(known: Mapping[str, Spec], arguments: Mapping[str, Any]) -> dic
 
 
 def _read_parameters(path: Path) -> dict[str, Any]:
-    try:
-        document = yaml.safe_load(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path.") from None
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
-        raise InputError(f"{path}: this is not valid YAML. {error}") from None
-    section = document.get("/**") if isinstance(document, dict) and len(document) == 1 else None
-    values = section.get("ros__parameters") if isinstance(section, dict) else None
-    if not isinstance(values, dict):
-        raise InputError(
-            f"{path}: put every setting in one section, `/**` and then `ros__parameters`, "
-            "as config/vpcpp.yaml does."
-        )
-    try:
-        known = {**AUDIT_ARGUMENTS, **FLIGHT_ARGUMENTS}
-        return typed_values(known, {str(name): value for name, value in values.items()})
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with naming(path):
+        return typed_values({**AUDIT_ARGUMENTS, **FLIGHT_ARGUMENTS}, read_parameters(path))
