@@ -97,5 +97,5 @@ def test_export_names_each_file_and_never_replaces_its_input(tmp_path, capsys):
     assert run(["export", str(PLAN), "-o", str(tmp_path / "m.plan")]) == 0
     assert capsys.readouterr().out.count("Wrote ") == 3
     path = shutil.copy(PLAN, tmp_path / "own.plan")
-    assert run(["export", str(path), "-o", str(path), "--sortie", "1"]) == 2
+    assert run(["export", str(path), "-o", str(path), "--sortie", "1", "--vehicle", "0"]) == 2
     assert path.read_text() == PLAN.read_text()

@@ -14,6 +14,7 @@ from vpcpp_ros.errors import InputError
 from vpcpp_ros.formats.exports import export_plan
 from vpcpp_ros.formats.geo_shapes import lonlat_polygons
 from vpcpp_ros.formats.job_files import assemble_job, load_area
+from vpcpp_ros.report.wording import sortie_label
 from vpcpp_ros.settings.sources import Sources
 from vpcpp_ros.world.area import polygons_of
 from vpcpp_ros.world.frames import LatLon, LocalFrame
@@ -27,7 +28,7 @@ def with_job(plan, **changes):
 
 
 def first_mission(plan, folder):
-    (path,), notices = export_plan(plan, folder / "m.plan", sortie=1)
+    (path,), notices = export_plan(plan, folder / "m.plan", sortie=1, vehicle=0)
     return json.loads(path.read_text()), " ".join(notices)
 
 
@@ -75,15 +76,27 @@ def test_keep_outs_alone_make_no_inclusion_and_too_many_are_kept(sample_plan, tm
 
 
 def test_each_sortie_gets_its_own_mission_or_none_does(sample_plan, tmp_path):
-    names = ["m-sortie1-vehicle0.plan", "m-sortie2-vehicle0.plan", "m-sortie3-vehicle1.plan"]
+    names = ["m-vehicle0-sortie1.plan", "m-vehicle0-sortie2.plan", "m-vehicle1-sortie1.plan"]
     paths, _ = export_plan(sample_plan, tmp_path / "m.plan")
     assert [path.name for path in paths] == names == sorted(p.name for p in tmp_path.iterdir())
     home = json.loads(paths[2].read_text())["mission"]["plannedHomePosition"]
     assert home[:2] == list(sample_plan.job.homes[1])
-    for arguments in (("m.plan", 4), ("m.plan", 0), ("m.txt", None), ("no/m.plan", None)):
+    for arguments in (("m.plan", 3), ("m.plan", 0), ("m.txt", None), ("no/m.plan", None)):
         with pytest.raises(InputError):
             export_plan(sample_plan, tmp_path / arguments[0], arguments[1])
     assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_a_sortie_is_picked_by_the_numbers_of_its_briefing(sample_plan, tmp_path):
+    last = sample_plan.sorties[2]
+    assert sortie_label(sample_plan, last) == "Vehicle 1"
+    (path,), _ = export_plan(sample_plan, tmp_path / "m.plan", sortie=1, vehicle=1)
+    assert json.loads(path.read_text())["mission"]["plannedHomePosition"][:2] == list(last.home)
+    firsts, _ = export_plan(sample_plan, tmp_path / "m.plan", sortie=1)
+    assert [p.stem for p in firsts] == ["m-vehicle0-sortie1", "m-vehicle1-sortie1"]
+    for sortie, vehicle, words in ((2, 1, "the last is 1"), (1, 2, "--vehicle 0 or 1")):
+        with pytest.raises(InputError, match=words):
+            export_plan(sample_plan, path, sortie, vehicle)
 
 
 def test_geojson_has_the_routes_stops_and_footprints(sample_plan, tmp_path):
@@ -128,7 +141,7 @@ def test_csv_has_a_row_for_every_place_flown(sample_plan, tmp_path):
         "landing",
     ]
     last = sample_plan.sorties[2].waypoints[-1]
-    assert [rows[-2][key] for key in ("sortie", "vehicle", "stop")] == ["3", "1", "2"]
+    assert [rows[-2][key] for key in ("sortie", "vehicle", "stop")] == ["1", "1", "2"]
     assert (float(rows[-2]["lat"]), float(rows[-2]["lon"])) == pytest.approx(last.place, abs=1e-8)
 
 

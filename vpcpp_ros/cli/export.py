@@ -18,7 +18,11 @@ def export(
         ),
     ],
     sortie: Annotated[
-        int | None, typer.Option(metavar="N", help="Export only this sortie, counted from 1.")
+        int | None,
+        typer.Option(metavar="N", help="Export only this sortie, counted from 1 for each vehicle."),
+    ] = None,
+    vehicle: Annotated[
+        int | None, typer.Option(metavar="N", help="Export only this vehicle, counted from 0.")
     ] = None,
 ) -> None:
     """Write a plan for QGroundControl, Google Earth, a GIS or a spreadsheet.
@@ -32,8 +36,8 @@ def export(
     from vpcpp_ros.formats.plan_file import read_plan
 
     plan = read_plan(plan_path)
-    check_outputs(export_paths(plan, output, sortie), [plan_path])
-    paths, notices = export_plan(plan, output, sortie)
+    check_outputs(export_paths(plan, output, sortie, vehicle), [plan_path])
+    paths, notices = export_plan(plan, output, sortie, vehicle)
     warn(*notices)
     for path in paths:
         say(f"Wrote {path}")

@@ -91,9 +91,9 @@ def _plan(facts: Facts) -> Rows:
         "Sorties",
         _lines(
             [
-                f"{number}  vehicle {s['vehicle']}, {count(s['stops'], 'stop')}, "
+                f"Vehicle {s['vehicle']}, sortie {s['sortie']}: {count(s['stops'], 'stop')}, "
                 f"{duration(s['flight_time_s'])} from {_place(s['home'])}"
-                for number, s in enumerate(facts["sorties"], 1)
+                for s in facts["sorties"]
             ]
         ),
     )

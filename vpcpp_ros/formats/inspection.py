@@ -11,6 +11,7 @@ from vpcpp_ros.errors import CameraError, InputError
 from vpcpp_ros.formats.areas.drawing import Feature
 from vpcpp_ros.formats.areas.files import area_of
 from vpcpp_ros.formats.cameras.camera_info import calibration_from_message
+from vpcpp_ros.formats.exports.sorties import numbered_sorties
 from vpcpp_ros.formats.job_files import load_area, load_camera
 from vpcpp_ros.formats.plan_file import PLAN_FORMAT, read_plan
 from vpcpp_ros.formats.reading import decode, printable
@@ -113,11 +114,12 @@ def _plan(path: Path) -> Facts:
         "sorties": [
             {
                 "vehicle": sortie.vehicle,
+                "sortie": number,
                 "home": place_to_data(sortie.home),
                 "stops": len(sortie.stops),
                 "flight_time_s": sortie.flight_time_s,
             }
-            for sortie in plan.sorties
+            for number, sortie in numbered_sorties(plan)
         ],
         "camera": dataclasses.asdict(plan.job.calibration),
         "settings": plan.job.settings.as_mapping(),

@@ -1,4 +1,4 @@
-"""Choose the format and the sorties of an export, and write its files."""
+"""Choose the format of an export, and write its files."""
 
 import contextlib
 from pathlib import Path
@@ -7,22 +7,23 @@ from vpcpp_ros.errors import InputError
 from vpcpp_ros.formats.atomic import replacing
 from vpcpp_ros.formats.exports.maps import to_geojson, to_kml
 from vpcpp_ros.formats.exports.mission import to_mission
+from vpcpp_ros.formats.exports.sorties import numbered_sorties
 from vpcpp_ros.formats.exports.table import to_csv
-from vpcpp_ros.world.plan import Plan, Sortie
+from vpcpp_ros.world.plan import Plan
 
 _WRITERS = {".kml": to_kml, ".geojson": to_geojson, ".csv": to_csv}
 SUFFIXES = (".plan", *_WRITERS)
 
 
 def export_plan(
-    plan: Plan, path: Path, sortie: int | None = None
+    plan: Plan, path: Path, sortie: int | None = None, vehicle: int | None = None
 ) -> tuple[tuple[Path, ...], tuple[str, ...]]:
-    """Write all sorties, or the one with this number from 1. Returns the files, and notices."""
-    path, chosen = Path(path), _chosen(plan, sortie)
-    paths = export_paths(plan, path, sortie)
+    """Write all sorties, or those with this number or vehicle. Returns the files, and notices."""
+    path, chosen = Path(path), numbered_sorties(plan, sortie, vehicle)
+    paths = export_paths(plan, path, sortie, vehicle)
     notices: list[str] = []
     if path.suffix.lower() == ".plan":
-        texts = [to_mission(plan, one, notices) for one in chosen.values()]
+        texts = [to_mission(plan, one, notices) for _, one in chosen]
     else:
         texts = [_WRITERS[path.suffix.lower()](plan, chosen)]
     with contextlib.ExitStack() as stack:
@@ -31,24 +32,17 @@ def export_plan(
     return paths, tuple(dict.fromkeys(notices))
 
 
-def export_paths(plan: Plan, path: Path, sortie: int | None = None) -> tuple[Path, ...]:
+def export_paths(
+    plan: Plan, path: Path, sortie: int | None = None, vehicle: int | None = None
+) -> tuple[Path, ...]:
     """A mission holds one flight, so several sorties make several .plan files."""
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: the name must end in {' or '.join(SUFFIXES)}.")
-    chosen = _chosen(plan, sortie)
+    chosen = numbered_sorties(plan, sortie, vehicle)
     if path.suffix.lower() != ".plan" or len(chosen) == 1:
         return (path,)
-    fleet, digits = plan.job.settings.vehicles > 1, len(str(len(chosen)))
+    fleet, digits = plan.job.settings.vehicles > 1, len(str(max(number for number, _ in chosen)))
     return tuple(
-        path.with_stem(f"{path.stem}-sortie{number:0{digits}}" + f"-vehicle{one.vehicle}" * fleet)
-        for number, one in chosen.items()
+        path.with_stem(path.stem + f"-vehicle{one.vehicle}" * fleet + f"-sortie{number:0{digits}}")
+        for number, one in chosen
     )
-
-
-def _chosen(plan: Plan, number: int | None) -> dict[int, Sortie]:
-    sorties = dict(enumerate(plan.sorties, 1))
-    if number is None:
-        return sorties
-    if number not in sorties:
-        raise InputError(f"There is no sortie {number}. Give --sortie from 1 to {len(sorties)}.")
-    return {number: sorties[number]}

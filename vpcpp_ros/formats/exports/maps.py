@@ -1,7 +1,6 @@
 """KML and GeoJSON of a plan: its ground, routes, stops and footprints."""
 
 import json
-from collections.abc import Mapping
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -9,9 +8,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from vpcpp_ros.formats.exports.marks import Mark, ground_marks, sortie_marks
+from vpcpp_ros.formats.exports.sorties import Numbered
 from vpcpp_ros.formats.geo_shapes import geojson_feature
 from vpcpp_ros.formats.reading import printable
-from vpcpp_ros.world.plan import Plan, Sortie
+from vpcpp_ros.world.plan import Plan
 
 # The Okabe-Ito colours, which colour-blind readers can tell apart, and each role's opacity.
 _STYLES = {
@@ -27,7 +27,7 @@ _STYLES = {
 }
 
 
-def to_geojson(plan: Plan, sorties: Mapping[int, Sortie]) -> str:
+def to_geojson(plan: Plan, sorties: Numbered) -> str:
     """Flat, since GeoJSON's third coordinate is a height above the ellipsoid, which is unknown."""
     features = []
     for mark in (*ground_marks(plan), *sortie_marks(plan, sorties)):
@@ -38,7 +38,7 @@ def to_geojson(plan: Plan, sorties: Mapping[int, Sortie]) -> str:
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
 
 
-def to_kml(plan: Plan, sorties: Mapping[int, Sortie]) -> str:
+def to_kml(plan: Plan, sorties: Numbered) -> str:
     """Users' text goes only into names, never into descriptions, which viewers run as HTML."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _named(root, "Document", printable(plan.job.area.name) or "Search plan")
@@ -46,10 +46,10 @@ def to_kml(plan: Plan, sorties: Mapping[int, Sortie]) -> str:
         _add_style(document, role, colour, opacity)
     for mark in ground_marks(plan):
         _add_placemark(document, mark)
-    for number, sortie in sorties.items():
-        folder = _named(document, "Folder", f"Sortie {number}, vehicle {sortie.vehicle}")
+    for number, sortie in sorties:
+        folder = _named(document, "Folder", f"Vehicle {sortie.vehicle}, sortie {number}")
         folders = {role: _named(folder, "Folder", f"{role}s") for role in ("stop", "footprint")}
-        for mark in sortie_marks(plan, {number: sortie}):
+        for mark in sortie_marks(plan, [(number, sortie)]):
             _add_placemark(folders.get(mark.role, folder), mark)
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

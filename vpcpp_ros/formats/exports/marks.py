@@ -1,16 +1,17 @@
 """What a map of a plan shows, in longitude and latitude, whatever the file's format."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from vpcpp_ros.camera.outlook import Outlook
+from vpcpp_ros.formats.exports.sorties import Numbered
 from vpcpp_ros.formats.geo_shapes import lonlat_polygons
 from vpcpp_ros.formats.reading import printable
 from vpcpp_ros.world.area import polygons_of
-from vpcpp_ros.world.plan import Plan, Sortie
+from vpcpp_ros.world.plan import Plan
 
 _TERRITORY_RIM_M = 50.0
 
@@ -49,15 +50,16 @@ def ground_marks(plan: Plan) -> Iterator[Mark]:
             yield Mark(role, name, lonlat_polygons(shape, job.frame), facts)
 
 
-def sortie_marks(plan: Plan, sorties: Mapping[int, Sortie]) -> Iterator[Mark]:
+def sortie_marks(plan: Plan, sorties: Numbered) -> Iterator[Mark]:
     frame, outlook = plan.job.frame, Outlook.of(plan.job)
-    for number, sortie in sorties.items():
+    for number, sortie in sorties:
         whose = {"sortie": number, "vehicle": sortie.vehicle}
         home, first, last = sortie.home[::-1], sortie.waypoints[0], sortie.waypoints[-1]
         places = [(w.lon, w.lat, w.height_m) for w in sortie.waypoints]
         route = [(*home, 0), (*home, first.height_m), *places, (*home, last.height_m), (*home, 0)]
         flight = {**whose, "flight_time_s": round(sortie.flight_time_s, 1)}
-        yield Mark("route", f"sortie {number}", shapely.LineString(route), flight)
+        name = f"vehicle {sortie.vehicle}, " * (plan.job.settings.vehicles > 1) + f"sortie {number}"
+        yield Mark("route", name, shapely.LineString(route), flight)
         yield Mark("home", "home", shapely.Point(home), whose)
         for index, stop in enumerate(sortie.stops, 1):
             facts = {**whose, "stop": index}

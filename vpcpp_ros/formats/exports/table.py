@@ -2,18 +2,18 @@
 
 import csv
 import io
-from collections.abc import Mapping
 
-from vpcpp_ros.world.plan import Plan, Sortie, Waypoint
+from vpcpp_ros.formats.exports.sorties import Numbered
+from vpcpp_ros.world.plan import Plan, Waypoint
 
 _COLUMNS = ("sortie", "vehicle", "kind", "stop", "lat", "lon", "height_m", "heading_deg", "hold_s")
 
 
-def to_csv(plan: Plan, sorties: Mapping[int, Sortie]) -> str:
+def to_csv(plan: Plan, sorties: Numbered) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(_COLUMNS)
-    for number, sortie in sorties.items():
+    for number, sortie in sorties:
         home = (f"{sortie.home.lat:.8f}", f"{sortie.home.lon:.8f}", 0, "", 0)
         writer.writerow((number, sortie.vehicle, "takeoff", "", *home))
         stops = 0
