@@ -87,6 +87,7 @@ def test_a_battery_that_runs_low_ends_in_a_landing_with_a_warning(folder, capsys
     [
         (FLY[:2], "--sim"),
         ([*FLY, "--wind", "fresh"], "SPEED@FROM"),
+        ([*FLY, "--land-at", "60", "--land-vehicle", "1"], "--land-vehicle 0"),
         ([*FLY, "--record", "."], "plan.json"),
         (["fly", "none.json", "--sim"], "none.json"),
     ],

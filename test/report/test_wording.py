@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from vpcpp_ros.report import wording
 from vpcpp_ros.world.frames import LatLon
+from vpcpp_ros.world.wind import Wind
 
 
 @pytest.mark.parametrize(
@@ -19,6 +20,7 @@ from vpcpp_ros.world.frames import LatLon
         (wording.size, 0.01, "0.01 m²"),
         (wording.size, 23_551, "2.36 ha"),
         (wording.direction, 359.7, "000° (N)"),
+        (wording.wind, Wind(0.02, 12), "calm"),
         (wording.radio_place, LatLon(-33.9999999, 7.5), ("S 34° 00.000′", "E 007° 30.000′")),
     ],
 )

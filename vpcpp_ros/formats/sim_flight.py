@@ -8,7 +8,7 @@ from pathlib import Path
 from vpcpp_ros.coverage.auditor import Auditor
 from vpcpp_ros.coverage.result import Audit
 from vpcpp_ros.coverage.tracker import Tracker
-from vpcpp_ros.errors import VpcppError
+from vpcpp_ros.errors import SettingError, VpcppError
 from vpcpp_ros.flight.mission import Mission
 from vpcpp_ros.flight.outputs import Code, Notice, Result
 from vpcpp_ros.flight.replanning.readings import Reading, feed
@@ -69,6 +69,11 @@ def fly_simulated(
         Crew(simulator_for(plan, vehicle, sim, release), Mission(plan, flight, vehicle), replan)
         for vehicle in sorted({sortie.vehicle for sortie in plan.sorties})
     ]
+    if sim.land_at_s is not None and not plan.sorties_of(sim.land_vehicle):
+        raise SettingError(
+            f"Vehicle {sim.land_vehicle} does not fly in this plan, so it cannot land early. "
+            f"Give --land-vehicle {' or '.join(str(crew.mission.vehicle) for crew in crews)}."
+        )
     auditor = Auditor(plan.job, plan, simulated=True)
     with BagWriter(record, release) if record else contextlib.nullcontext() as bag:
         if bag:

@@ -55,7 +55,7 @@ def direction(bearing_deg: float) -> str:
 
 
 def wind(air: Wind) -> str:
-    if air.speed_m_s == 0:
+    if round(air.speed_m_s, 1) == 0:
         return "calm"
     return f"{air.speed_m_s:.1f} m/s from {direction(air.from_deg)}"
 
