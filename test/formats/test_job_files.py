@@ -54,9 +54,24 @@ def test_a_mission_s_zones_keep_their_meanings(field, tmp_path):
     path, zones_m2 = save(tmp_path / "a.plan", text), geodesic_m2(POND) + math.pi * 100
     as_area = job_of(path)
     assert (as_area.area.area_m2, as_area.fence) == (pytest.approx(PLOT_M2), None)
+    assert "fence is not used" in " ".join(load_area(path)[1])
+    assert "fence is not used" not in " ".join(load_area(path, Sources(fence=str(path)))[1])
     job = job_of(field, fence=path, keep_out=path)
     assert zones_m2 < job.keep_out.area == pytest.approx(as_area.keep_out.area)
     assert job.fence.area == pytest.approx(geodesic_m2(FIELD) - zones_m2, abs=0.5)
+
+
+def test_every_file_may_be_named_from_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    polygon = {"type": "Polygon", "coordinates": [POND]}
+    pond = {"type": "Feature", "properties": {"priority": 3}, "geometry": polygon}
+    save(tmp_path / "pond.json", json.dumps(pond))
+    save(tmp_path / "field.json", files.geojson(FIELD))
+    job = job_of(
+        "~/field.json", fence="~/field.json", keep_out="~/pond.json", priority="~/pond.json"
+    )
+    sizes_m2 = job.fence.area, job.keep_out.area, job.priorities[0].shape.area
+    assert sizes_m2 == pytest.approx([geodesic_m2(ring) for ring in (FIELD, POND, POND)], abs=0.5)
 
 
 @pytest.mark.parametrize("use", ["keep_out", "fence", "priority"])

@@ -20,6 +20,7 @@ from vpcpp_ros.formats.areas.outlines import polygons_in
 from vpcpp_ros.formats.cameras.files import read_camera
 from vpcpp_ros.formats.cameras.stated import from_field_of_view
 from vpcpp_ros.formats.gaps import Memory
+from vpcpp_ros.formats.reading import user_path
 from vpcpp_ros.settings.job import Settings
 from vpcpp_ros.settings.sources import AreaSources, CameraSources, PlaceSources, Sources
 from vpcpp_ros.world.area import MAX_REACH_M, Area, polygons_of
@@ -42,7 +43,7 @@ def load_job(
 
 
 def load_area(path: Path, sources: AreaSources = _DEFAULTS) -> tuple[AreaFile, Notices]:
-    return read_area(Path(path), sources)
+    return read_area(user_path(path), sources)
 
 
 def load_camera(
@@ -53,7 +54,7 @@ def load_camera(
         return from_field_of_view(sources)
     if sources.fov_deg is not None:
         raise SettingError("Both a calibration and --fov are given. Leave one of them out.")
-    return read_camera(Path(path), sources)
+    return read_camera(user_path(path), sources)
 
 
 def assemble_job(
@@ -67,11 +68,11 @@ def assemble_job(
     settings, notices = _as_strict_as(memory, settings)
     keep_out, fence, priorities = memory.keep_out, memory.fence, memory.priorities
     if sources.keep_out:
-        shape, more = read_keep_out(Path(sources.keep_out), area.frame)
+        shape, more = read_keep_out(user_path(sources.keep_out), area.frame)
         keep_out = shape if keep_out is None else polygons_of(shape.union(keep_out))
         notices += more
     if sources.fence:
-        shape, more = read_fence(Path(sources.fence), area.frame)
+        shape, more = read_fence(user_path(sources.fence), area.frame)
         fence = shape if fence is None else polygons_of(shape.intersection(fence))
         notices += more
         if not fence.intersects(area.shape):
@@ -79,7 +80,7 @@ def assemble_job(
                 f"{sources.fence}: The area lies wholly outside this fence. Check both."
             )
     if sources.priority:
-        priorities, more = read_priorities(Path(sources.priority), area.frame)
+        priorities, more = read_priorities(user_path(sources.priority), area.frame)
         notices += more
         if not any(priority.shape.intersects(area.shape) for priority in priorities):
             notices += (f"{sources.priority}: None of its polygons touches the area.",)

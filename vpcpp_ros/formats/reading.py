@@ -37,6 +37,11 @@ def naming(source: object) -> Iterator[None]:
         raise
 
 
+def user_path(path: Path | str) -> Path:
+    """No shell expands the ~ in a launch argument, a parameter or a request."""
+    return Path(os.path.expanduser(path))
+
+
 def read_bytes(path: Path, refusal: Refusal, limit: int = MAX_FILE_BYTES) -> bytes:
     """The contents of an ordinary, non-empty file."""
     try:

@@ -23,8 +23,8 @@ def given_search(
     if not values["area"]:
         return None, None
     job, notices = load_job(
-        Path(values["area"]).expanduser(),
-        Path(values["camera"]).expanduser() if values["camera"] else None,
+        Path(values["area"]),
+        Path(values["camera"]) if values["camera"] else None,
         group_from(Settings, values),
         group_from(Sources, values),
     )

@@ -13,7 +13,7 @@ from vpcpp_ros.errors import AreaError, CameraError, SettingError
 from vpcpp_ros.formats import job_files
 from vpcpp_ros.formats.areas.drawing import Budget
 from vpcpp_ros.formats.cameras.camera_info import calibration_from_message
-from vpcpp_ros.formats.reading import naming
+from vpcpp_ros.formats.reading import naming, user_path
 from vpcpp_ros.formats.stored_job import MAX_PRIORITY
 from vpcpp_ros.nodes.geo_messages import place_from_message
 from vpcpp_ros.nodes.values import group_from, specs_by_name, typed_values
@@ -62,9 +62,9 @@ class PlanRequest:
         return cls(message, files, settings, sources, values["plan_output"])
 
     @property
-    def inputs(self) -> list[str]:
+    def inputs(self) -> list[Path]:
         places = self.sources.keep_out, self.sources.fence, self.sources.priority
-        return [self.files.area, self.files.camera, *places]
+        return [user_path(path) for path in (self.files.area, self.files.camera, *places) if path]
 
     @property
     def lacks_camera(self) -> bool:
@@ -88,7 +88,7 @@ class PlanRequest:
         if self.message.local_area.points:
             with naming("local_area"):
                 return self._local_area(), ()
-        return job_files.load_area(Path(self.files.area).expanduser(), self.sources)
+        return job_files.load_area(Path(self.files.area), self.sources)
 
     def _local_area(self) -> Area:
         corners_m = [(point.x, point.y) for point in self.message.local_area.points]
@@ -105,7 +105,7 @@ class PlanRequest:
             with naming("camera_info"):
                 camera_info = self.heard_camera_info or self.message.camera_info
                 return calibration_from_message(camera_info, self.sources)
-        path = Path(self.files.camera).expanduser() if self.files.camera else None
+        path = Path(self.files.camera) if self.files.camera else None
         return job_files.load_camera(path, self.sources)
 
     def _sources(self) -> Sources:

@@ -1,6 +1,7 @@
 """Read an area file for one of its uses: the ground to search, a fence, keep-outs or priorities."""
 
 import dataclasses
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,9 +16,9 @@ from vpcpp_ros.formats.areas.detect import read_drawings
 from vpcpp_ros.formats.areas.drawing import AREA, FENCE, KEEP_OUT, OTHER, PRIORITY, Drawing, Feature
 from vpcpp_ros.formats.areas.outlines import close_lines, listed, pick, polygons_in
 from vpcpp_ros.formats.gaps import Memory, recall
-from vpcpp_ros.formats.reading import naming, printable, shown
+from vpcpp_ros.formats.reading import naming, printable, shown, user_path
 from vpcpp_ros.formats.stored_job import MAX_PRIORITY
-from vpcpp_ros.settings.sources import AreaSources
+from vpcpp_ros.settings.sources import AreaSources, PlaceSources
 from vpcpp_ros.world.area import MAX_REACH_M, Area, polygons_of
 from vpcpp_ros.world.frames import LatLon, LocalFrame
 from vpcpp_ros.world.job import Priority
@@ -57,7 +58,7 @@ def read_area(path: Path, sources: AreaSources) -> tuple[AreaFile, Notices]:
         roles = {feature.role for feature in chosen}
         if FENCE in roles and not sources.feature:
             drawing.notices.append("It has no survey, so its fence is taken as the area.")
-        elif _in_role(outlined, FENCE) and FENCE not in roles:
+        elif _in_role(outlined, FENCE) and FENCE not in roles and not _is_fence(path, sources):
             drawing.notices.append(
                 "Its fence is not used. To keep within it, also give this file as --fence; "
                 "to search it, give --feature fence."
@@ -66,6 +67,11 @@ def read_area(path: Path, sources: AreaSources) -> tuple[AreaFile, Notices]:
             memory = dataclasses.replace(memory, keep_out=area_of(zones, "", area.frame).shape)
             drawing.notices.append("Its exclusion zones are taken as keep-outs.")
         return AreaFile(area, drawing.format, tuple(outlined), memory), _notices(path, drawing)
+
+
+def _is_fence(path: Path, sources: AreaSources) -> bool:
+    fence = sources.fence if isinstance(sources, PlaceSources) else ""
+    return bool(fence) and os.path.realpath(user_path(fence)) == os.path.realpath(path)
 
 
 def read_fence(path: Path, frame: LocalFrame) -> tuple[MultiPolygon, Notices]:
