@@ -73,7 +73,7 @@ def test_the_others_finish_the_ground_of_one_that_lands_early_in_wind():
 
 
 def test_ground_that_does_not_fit_the_battery_gets_further_sorties():
-    plan = fleet_plan(vehicles=2, battery_s=220, homes=(FRAME.place(0, 0), FRAME.place(150, 0)))
+    plan = fleet_plan(vehicles=2, battery_s=180, homes=(FRAME.place(0, 0), FRAME.place(150, 0)))
     flight = fly_simulated(plan, SimSettings(land_at_s=30, land_vehicle=0))
     planned_s = len(plan.sorties_of(1)) * plan.job.settings.sortie_limit_s
     assert flight.results[1].flight_time_s > planned_s
