@@ -72,6 +72,9 @@
     # Search this long, then take the best plan. Without it, one seed gives one plan, except that
     # cpsat and orienteering stop after 120 s. From 0.01 to 86400.
     solve_time_s: ""
+    # How long auto searches, as a multiple of the usual. Unlike --solve-time, it repeats. From
+    # 0.001 to 100.
+    effort: 1.0
     # Seed of the random search. From 0 to 2147483647.
     seed: 0
     # Count only ground that stays seen under this much attitude error. From 0 to 20.
@@ -104,6 +107,8 @@
     vehicles: 1
     # Least distance between vehicles in the air. From 1 to 200.
     separation_m: 10.0
+    # Least time between a fleet's take-offs, and between its planned touchdowns. From 0 to 120.
+    departure_gap_s: 5.0
 
     # ---- Vehicle ----
     # Ground speed on a leg. From 0.5 to 20.

@@ -82,9 +82,13 @@ def plan_with_progress(job: "Job") -> "Plan":
 
 
 def _as_json(made: "Plan") -> dict[str, object]:
+    from vpcpp_ros.world.departures import departures_s
+
+    waits_s = departures_s(made)
     sorties = [
         {
             "vehicle": sortie.vehicle,
+            "departure_s": waits_s.pop(sortie.vehicle, None),
             "home": sortie.home._asdict(),
             "stops": len(sortie.stops),
             "search_time_s": sortie.search_time_s,
@@ -122,11 +126,13 @@ def _summary(made: "Plan") -> list[tuple[str, str]]:
 
 
 def _flights(made: "Plan") -> list[tuple[str, str]]:
-    from vpcpp_ros.report.wording import count, duration, place, sortie_label
+    from vpcpp_ros.report.wording import count, departures, duration, place, sortie_label
 
     homes = {sortie.vehicle: place(sortie.home) for sortie in made.sorties}
     listed = [home if len(homes) == 1 else f"Vehicle {n}: {home}" for n, home in homes.items()]
     rows = [("Home", "\n".join(listed))]
+    if sequence := departures(made):
+        rows.append(("Take-offs", sequence))
     if len(made.sorties) > _MOST_SORTIES_LISTED:
         longest = duration(max(sortie.flight_time_s for sortie in made.sorties))
         rows.append(("Sorties", f"{len(made.sorties)}, the longest {longest}"))

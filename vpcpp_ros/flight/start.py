@@ -13,6 +13,7 @@ from vpcpp_ros.flight.outputs import Code, Phase
 from vpcpp_ros.flight.progress import Launch
 from vpcpp_ros.flight.vehicle import Vehicle
 from vpcpp_ros.settings.flight import FlightSettings
+from vpcpp_ros.world.departures import departures_s
 from vpcpp_ros.world.plan import Plan
 from vpcpp_ros.world.routes import Router
 from vpcpp_ros.world.timing import Timing
@@ -41,6 +42,9 @@ class Start:
         self._timing = Timing(plan.job.settings, plan.job.wind)
         self._handshake: Handshake | None = None
         self._abandoned: tuple[Code, str] | None = None
+        first = log.progress.sortie == 0 and log.progress.flown_s == 0
+        self._wait_s = departures_s(plan).get(log.progress.vehicle, 0.0) if first else 0.0
+        self._turn_s: float | None = None
 
     @property
     def phase(self) -> Phase:
@@ -74,12 +78,20 @@ class Start:
         elif vehicle.status.armed and not (veto or vehicle.doubt(now_s)):
             self._find_flight(now_s)
         elif objection := veto or self._objection(now_s):
-            self._handshake, self._log.message = None, objection
+            self._handshake, self._turn_s, self._log.message = None, None, objection
             if now_s >= self._until_s:
                 self.failure = Code.PREFLIGHT, objection
-        elif not self.failure:
+        elif not self.failure and self._has_turn(now_s):
             return self._ask(now_s)
         return []
+
+    def _has_turn(self, now_s: float) -> bool:
+        """The wait runs from when the checks pass, as a whole fleet may get its fix at once."""
+        if self._turn_s is None:
+            self._turn_s = now_s + self._wait_s
+            if self._wait_s:
+                self._log.say(f"Ready. It arms in {self._wait_s:g} s, in its turn. Stand clear.")
+        return now_s >= self._turn_s
 
     def _objection(self, now_s: float) -> str | None:
         if doubt := self._vehicle.doubt(now_s):

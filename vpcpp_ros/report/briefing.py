@@ -96,6 +96,8 @@ def _sorties_section(plan: Plan) -> Section:
     top_m = max(waypoint.height_m for sortie in plan.sorties for waypoint in sortie.waypoints)
     if top_m > plan.summary.height_m + 0.05:
         text += f" In transit it climbs to {wording.length(top_m)}."
+    if sequence := wording.departures(plan):
+        text += f" Take-offs: {sequence}."
     if settings.battery_s:
         text += (
             f" Each sortie leaves at least {settings.battery_reserve_percent:g} % of a battery "

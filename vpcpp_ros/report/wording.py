@@ -2,6 +2,7 @@
 
 import math
 
+from vpcpp_ros.world.departures import departures_s
 from vpcpp_ros.world.frames import LatLon
 from vpcpp_ros.world.plan import Plan, Sortie
 from vpcpp_ros.world.wind import Wind
@@ -64,6 +65,13 @@ def round_below(value: float) -> float:
     """The largest of 1, 2 and 5 times a power of ten that is no more than the value."""
     power = 10.0 ** math.floor(math.log10(value))
     return power * max((step for step in (2, 5) if step * power <= value), default=1)
+
+
+def departures(plan: Plan) -> str:
+    """The sequence of a fleet's take-offs, or nothing where no vehicle waits."""
+    waits_s = sorted(departures_s(plan).items(), key=lambda pair: pair[1])
+    turns = [f"{n} after {duration(wait_s)}" if wait_s else f"{n} at once" for n, wait_s in waits_s]
+    return f"vehicle {', '.join(turns)}" if any(wait_s for _, wait_s in waits_s) else ""
 
 
 def sortie_label(plan: Plan, sortie: Sortie) -> str:

@@ -105,3 +105,9 @@ class AirspaceSettings(Group):
     separation_m: float = setting(
         10.0, "Least distance between vehicles in the air.", flag="--separation", within=(1, 200)
     )
+    departure_gap_s: float = setting(
+        5.0,
+        "Least time between a fleet's take-offs, and between its planned touchdowns.",
+        flag="--departure-gap",
+        within=(0, 120),
+    )
