@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from vpcpp_ros.errors import InputError
-from vpcpp_ros.planning.fleet.trials import Share, Trial, Trials, times_s
+from vpcpp_ros.planning.fleet.trials import Share, Trial, Trials, best_of, times_s
 from vpcpp_ros.planning.problem import Problem, Solution
 from vpcpp_ros.planning.watch import Deadline, Watch
 
@@ -32,18 +32,20 @@ def _evened(
     whole: Problem, trials: Trials, cut: Trial, solve: Solve, watch: Watch, deadline: Deadline
 ) -> Trial:
     """Quick plans misjudge some regions more than others, so move the borders by better ones."""
-    made = []
+    made, step = [], 1.0
     for done in range(_ROUNDS):
         own = watch.part(done / _ROUNDS, (done + 1) / _ROUNDS), deadline.share(1 / (_ROUNDS - done))
         shares = _in_turn(whole, cut.shares, solve, *own, _ROUND_EFFORT)
         made.append(dataclasses.replace(cut, shares=shares, times_s=times_s(shares)))
         if done + 1 == _ROUNDS or watch.cancelled() or deadline.left_s == 0:
             break
+        # A border that passes a bay of the outline jumps, so after a loss take a shorter step.
+        step = 1.0 if best_of(made) is made[-1] else step / 2
         try:
-            cut = trials.after(made[-1])
+            cut = trials.after(best_of(made), step)
         except InputError:
             break
-    return min(made, key=lambda trial: (trial.flaws, trial.times_s.max()))
+    return best_of(made)
 
 
 def _in_turn(

@@ -72,11 +72,12 @@ class Trials:
             with contextlib.suppress(InputError):
                 made.append(self.after(last))
                 latest.append(made[-1])
-        return min(made, key=lambda trial: (trial.flaws, trial.times_s.max()))
+        return best_of(made)
 
-    def after(self, last: Trial) -> Trial:
-        """The same layout, with its borders moved to even out the times."""
-        return self._try(last.layout, last.overhead_lanes, last.evened(), last)
+    def after(self, last: Trial, step: float = 1.0) -> Trial:
+        """The same layout, with its borders moved this share of the way to even times."""
+        portions = last.portions + step * (last.evened() - last.portions)
+        return self._try(last.layout, last.overhead_lanes, portions, last)
 
     def _is_over(self) -> bool:
         return self._deadline.left_s == 0 or self._watch.cancelled()
@@ -135,6 +136,10 @@ class Trials:
     def _pass_on_compiling(self, progress: Progress) -> None:
         if progress.stage == "compiling":
             self._watch.report(progress)
+
+
+def best_of(trials: Sequence[Trial]) -> Trial:
+    return min(trials, key=lambda trial: (trial.flaws, trial.times_s.max()))
 
 
 def times_s(shares: Sequence[Share]) -> Floats:
