@@ -96,6 +96,9 @@
     straight_legs: false
     # Distance kept from every keep-out. From 0 to 1000.
     clearance_m: 5.0
+    # Search only this far into a keep-out. Without it, as far as the camera reaches. From 0 to
+    # 1000.
+    keep_out_depth_m: ""
     # Allowance for straying from the route, added at keep-outs, the fence and other vehicles. From
     # 0 to 20.
     tracking_error_m: 1.5

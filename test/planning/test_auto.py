@@ -1,6 +1,7 @@
 """`--method auto` as a user meets it."""
 
 import dataclasses
+import re
 
 import numpy as np
 import pytest
@@ -141,6 +142,28 @@ def test_ground_deep_in_a_keep_out_is_reported_and_its_rim_is_seen():
     assert 0 < plan.summary.unseeable_m2 == plan.summary.unseen_m2 < 60 * 40
     assert plan.summary.stops < 200, "overlapping looks overflowed the optimiser's counts"
     assert any("cannot be seen" in notice for notice in plan.notices)
+
+
+def test_the_depth_that_the_plan_suggests_saves_time_and_what_it_leaves_counts_as_unseen():
+    keep_out = shapely.box(35, 20, 135, 100)
+    whole = make_plan(make_job(FIELD, keep_out=keep_out, **QUICK))
+    depth_m = float(re.search(r"--keep-out-depth (\d+)", " ".join(whole.notices))[1])
+    plan = make_plan(whole.job.with_settings(keep_out_depth_m=depth_m))
+    core = keep_out.buffer(-depth_m)
+    assert seen_percent(plan, FIELD - core) == 100
+    assert whole.summary.unseen_m2 < plan.summary.unseen_m2 <= core.area
+    assert plan.summary.search_time_s < 0.75 * whole.summary.search_time_s
+    assert f"{plan.summary.unseen_m2:,.0f} m² lies beyond --keep-out-depth" in plan.notices[-1]
+
+
+@pytest.mark.parametrize(
+    "options", [{"method": "greedy"}, {"method": "lawnmower"}, {"vehicles": 2}]
+)
+def test_at_depth_zero_only_the_ground_outside_a_keep_out_is_planned_for(options):
+    keep_out = shapely.box(60, 30, 200, 200)
+    plan = make_plan(make_job(FIELD, keep_out=keep_out, keep_out_depth_m=0, **options, **QUICK))
+    assert seen_percent(plan, FIELD - keep_out) == 100
+    assert plan.summary.unseeable_m2 == 0 and plan.summary.coverage_percent < 90
 
 
 def test_nothing_leaves_a_fence_and_a_part_cut_off_is_named():

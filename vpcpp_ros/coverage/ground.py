@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vpcpp_ros.camera.footprint import Camera, Footprint, px_per_m2
+from vpcpp_ros.world.area import polygons_of
 from vpcpp_ros.world.arrays import Floats, Mask, frozen
 from vpcpp_ros.world.grid import Grid, Window
 from vpcpp_ros.world.job import Job
@@ -58,3 +59,14 @@ class Ground:
         if self.weight is None:
             return int(np.count_nonzero(counted)) * self.grid.cell_m2
         return float(self.weight[window][counted].sum(dtype=float)) * self.grid.cell_m2
+
+
+def too_deep(job: Job, ground: Ground) -> Mask:
+    """The cells that lie wholly beyond `keep_out_depth_m`, and so are not searched unless asked for."""
+    depth_m = job.settings.keep_out_depth_m
+    if job.keep_out is None or depth_m is None:
+        return np.zeros_like(ground.inside)
+    searched = job.area.shape - job.keep_out.buffer(-depth_m)
+    for detail in job.details:
+        searched |= detail.shape
+    return ground.inside & ~ground.grid.touching(polygons_of(searched))

@@ -5,17 +5,15 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
 from vpcpp_ros.coverage.planned import PlannedCoverage, planned_coverage
 from vpcpp_ros.errors import InfeasibleError, VpcppError
 from vpcpp_ros.planning.limits import too_short, within_limits
+from vpcpp_ros.planning.notices import notices
 from vpcpp_ros.planning.problem import Problem, Solution, Tour
 from vpcpp_ros.world.arrays import Mask
 from vpcpp_ros.world.job import Job
 from vpcpp_ros.world.plan import Plan, Sortie, Summary
-
-_MOST_PARTS_NAMED = 5
 
 
 def assemble(job: Job, shares: Sequence[tuple[Problem, Solution]]) -> Plan:
@@ -39,7 +37,7 @@ def assemble(job: Job, shares: Sequence[tuple[Problem, Solution]]) -> Plan:
     coverage = planned_coverage(job, sorties, ground)
     unseeable &= coverage.looks == 0
     summary = _summary(job, sorties, coverage, unseeable, [solution for _, solution in shares])
-    notes = (*_notices(job, sorties, summary), *_unreached(job, coverage, unseeable))
+    notes = notices(job, sorties, summary, coverage, unseeable)
     territories = tuple(p.routes.territory for p, _ in shares if p.routes.territory)
     values_m2 = iter(coverage.values_m2)
     return Plan(job, tuple(s.with_values(values_m2) for s in sorties), summary, territories, notes)
@@ -113,43 +111,3 @@ def _summary(
         time_to_90_s=coverage.search_time_to_s(90),
         optimality_gap_percent=max(gaps, default=None),
     )
-
-
-def _notices(job: Job, sorties: Sequence[Sortie], summary: Summary) -> list[str]:
-    notes = []
-    ground = job.area.shape if job.fly_area is None else job.area.shape | job.fly_area
-    places = [stop.station(job.frame)[:2] for sortie in sorties for stop in sortie.stops]
-    shapely.prepare(ground)
-    outside = int(np.count_nonzero(~shapely.dwithin(ground, shapely.points(places), 0.01)))
-    if outside:
-        why = "" if summary.method == "lawnmower" else ", to see ground that no place inside can"
-        verb = "stop stands" if outside == 1 else "stops stand"
-        notes.append(f"{outside} {verb} outside the area{why}.")
-    if summary.unseeable_m2:
-        notes.append(f"{summary.unseeable_m2:,.0f} m² cannot be seen from any permitted place.")
-    if left_m2 := summary.unseen_m2 - summary.unseeable_m2:
-        why = "does not fit the time limit" if job.settings.sortie_limit_s else "is left unseen"
-        notes.append(f"{left_m2:,.0f} m² of the area {why}.")
-    if job.settings.hold_s < job.settings.dwell_s:
-        notes.append("The hold is shorter than --dwell, so a flight may be credited with nothing.")
-    if job.calibration.approximate:
-        notes.append("The camera is not calibrated, so the coverage is approximate.")
-    return notes
-
-
-def _unreached(job: Job, coverage: PlannedCoverage, unseeable: Mask) -> list[str]:
-    """Name the ground that is free to fly over but that the vehicle cannot get to or see."""
-    if not unseeable.any():
-        return []
-    lost = coverage.ground.grid.outline(unseeable) & job.area.shape
-    if job.keep_out is not None:
-        lost -= job.keep_out.buffer(job.settings.clearance_m + job.settings.tracking_error_m + 1)
-    parts = sorted((p for p in shapely.get_parts(lost) if p.area >= 1), key=lambda p: -p.area)
-    notes = []
-    for part in parts[:_MOST_PARTS_NAMED]:
-        lat, lon = job.frame.place(*part.representative_point().coords[0])
-        notes.append(
-            f"The part of {part.area:,.0f} m² at {lat:.6f},{lon:.6f} cannot be reached from home. "
-            "Check the keep-outs and the fence, or search it from another home."
-        )
-    return notes

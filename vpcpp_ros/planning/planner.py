@@ -19,6 +19,8 @@ def make_plan(job: Job, watch: Watch | None = None) -> Plan:
     _check(job)
     watch.report(Progress("preparing", 0.0))
     problem = Problem.of(job)
+    if not problem.wanted.any():
+        raise InfeasibleError("All of the area lies beyond --keep-out-depth. Check the keep-outs.")
     if job.settings.method == "auto":
         problem = lowered_for_limit(problem)
     check_limit(problem)

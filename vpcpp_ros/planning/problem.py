@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from vpcpp_ros.camera.outlook import Outlook
-from vpcpp_ros.coverage.ground import Ground
+from vpcpp_ros.coverage.ground import Ground, too_deep
 from vpcpp_ros.settings.job import Settings
 from vpcpp_ros.world.arrays import Floats, Mask
 from vpcpp_ros.world.frames import LatLon
@@ -59,7 +59,8 @@ class Problem:
     ) -> "Problem":
         ground, outlook = Ground.of(job), Outlook.of(job)
         routes = Routes(job, home or (*job.homes, job.area.first_corner)[0], territory)
-        return cls(job, ground, outlook, routes, ground.inside, outlook.height_m(job.settings))
+        wanted = ground.inside & ~too_deep(job, ground)
+        return cls(job, ground, outlook, routes, wanted, outlook.height_m(job.settings))
 
     @property
     def settings(self) -> Settings:

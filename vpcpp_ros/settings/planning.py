@@ -86,6 +86,12 @@ class AirspaceSettings(Group):
     clearance_m: float = setting(
         5.0, "Distance kept from every keep-out.", flag="--clearance", within=(0, 1000)
     )
+    keep_out_depth_m: float | None = setting(
+        None,
+        "Search only this far into a keep-out. Without it, as far as the camera reaches.",
+        flag="--keep-out-depth",
+        within=(0, 1000),
+    )
     tracking_error_m: float = setting(
         1.5,
         "Allowance for straying from the route, added at keep-outs, the fence and other vehicles.",

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from vpcpp_ros.camera.outlook import Outlook
-from vpcpp_ros.coverage.ground import Ground
+from vpcpp_ros.coverage.ground import Ground, too_deep
 from vpcpp_ros.world.arrays import Ints, Mask
 from vpcpp_ros.world.job import Job
 from vpcpp_ros.world.plan import Plan
@@ -26,12 +26,13 @@ class Duty:
         grid = ground.grid
         territory = _territories(plan, ground, ())
         heir = _territories(plan, ground, released) if released else territory
-        mine = ground.inside & (heir == vehicle)
+        searched = ground.inside & ~too_deep(job, ground)
+        mine = searched & (heir == vehicle)
         own = [index for index, sortie in enumerate(plan.sorties) if sortie.vehicle == vehicle]
         ranks = np.full(len(plan.sorties) + 1, _NOBODY, np.int16)
         ranks[own] = range(len(own))
         owner = _owners(plan, ground, territory)
-        self._sortie = ranks[np.where(ground.inside, owner, _NOBODY)]
+        self._sortie = ranks[np.where(searched, owner, _NOBODY)]
         # What the operator has added or wants again, and what released vehicles have left,
         # is for whichever sortie is in the air.
         left = [index for index, sortie in enumerate(plan.sorties) if sortie.vehicle in released]
