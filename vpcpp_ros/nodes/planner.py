@@ -99,9 +99,10 @@ class Planner(BaseNode):
         timer = every_real(self, 0.1, begin)
 
     def _listeners(self) -> int:
-        """Nodes, not subscriptions: an executor has two."""
+        """Other nodes, not subscriptions: an executor has two, and this node one."""
         found = self.get_subscriptions_info_by_topic(self._plans.topic_name)
         names = {(info.node_namespace, info.node_name) for info in found}
+        names.discard((self.get_namespace(), self.get_name()))
         return sum(name != _NOT_YET_NAMED for _, name in names)
 
     async def _serve(self, request: Request, _: Response) -> Response:
