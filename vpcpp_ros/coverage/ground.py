@@ -62,7 +62,7 @@ class Ground:
 
 
 def too_deep(job: Job, ground: Ground) -> Mask:
-    """The cells that lie wholly beyond `keep_out_depth_m`, and so are not searched unless asked for."""
+    """The cells wholly beyond `keep_out_depth_m`, which are searched only on request."""
     depth_m = job.settings.keep_out_depth_m
     if job.keep_out is None or depth_m is None:
         return np.zeros_like(ground.inside)
