@@ -45,8 +45,8 @@ class Suite:
         """The case for time limits and fleets: about the size of the paper's nine acres."""
         return cases.FIELD if cases.FIELD.available and not self.quick else cases.PAPER
 
-    def full(self, case: Case, method: str) -> list[Result]:
-        return self._each_seed(Solve(case, method))
+    def full(self, case: Case, method: str, vehicles: int = 1) -> list[Result]:
+        return self._each_seed(Solve(case, method, vehicles=vehicles))
 
     def limited(self, method: str, limit_s: float) -> list[Result]:
         """Both orienteering methods choose among the stops of CP-SAT's full plan."""

@@ -89,8 +89,9 @@ def fleets(suite: Suite) -> str:
     runs = [(case, vehicles) for case in (suite.field, cases.STRIP) for vehicles in (1, 3)]
     rows = []
     for case, vehicles in runs if suite.quick else (*runs, (cases.LARGE_FLEET, 10)):
-        results = suite.once(case, "auto", vehicles)
-        alone = suite.once(case, "auto") if (case, 1) in runs else []
+        small = (case, 1) in runs
+        results = (suite.full if small else suite.once)(case, "auto", vehicles)
+        alone = suite.full(case, "auto") if small else []
         rows.append(
             [
                 case.name,
@@ -170,7 +171,7 @@ def _size_and_outcome(results: Results) -> list[str]:
         _number(_mean(results, "summary.area_m2") / 1e4, 1),
         _number(_mean(results, "summary.stops"), 0),
         _share(_mean(results, _SEEN)),
-        _number(_mean(results, _SEARCH), 0),
+        _spread(results, _SEARCH, 0),
     ]
 
 
