@@ -12,12 +12,14 @@ from support.jobs import FRAME
 from vpcpp_ros.camera.outlook import Outlook
 from vpcpp_ros.errors import InputError
 from vpcpp_ros.formats.exports import export_plan
+from vpcpp_ros.formats.exports.mission import to_mission
 from vpcpp_ros.formats.geo_shapes import lonlat_polygons
 from vpcpp_ros.formats.job_files import assemble_job, load_area
 from vpcpp_ros.report.wording import sortie_label
 from vpcpp_ros.settings.sources import Sources
 from vpcpp_ros.world.area import polygons_of
 from vpcpp_ros.world.frames import LatLon, LocalFrame
+from vpcpp_ros.world.plan import Waypoint
 
 KML = "{http://www.opengis.net/kml/2.2}"
 HOSTILE = '=HYPERLINK("x")</name><script>&amp;]]>'
@@ -44,12 +46,41 @@ def test_a_mission_takes_off_follows_every_corner_home_and_lands(sample_plan, tm
     for item, waypoint in zip(items[2:-2], sortie.waypoints, strict=True):
         hold_s, radius_m, _, heading_deg, *place = item["params"]
         assert place == [waypoint.lat, waypoint.lon, 18] and item["frame"] == 3
-        assert heading_deg == pytest.approx(waypoint.heading_deg, abs=0.01)
-        assert hold_s >= waypoint.hold_s and bool(hold_s) == waypoint.is_stop and 0 < radius_m < 1
+        assert not waypoint.is_stop or heading_deg == pytest.approx(waypoint.heading_deg, abs=0.01)
+        assert hold_s >= waypoint.hold_s and bool(hold_s) == waypoint.is_stop and radius_m == 2
     assert [item["params"][4:] for item in items[-2:]] == [[*sortie.home, 18], [*sortie.home, 0]]
     ((fence,), (mast,)) = zones(mission, True), zones(mission, False)
     assert (*fence.bounds, *mast.bounds) == pytest.approx((-20, -20, 140, 80, 20, 20, 30, 30))
     assert "Return" in notices
+
+
+def holds_and_headings(plan, *waypoints):
+    """Each waypoint is north of home in metres, height, heading and hold."""
+    sortie = plan.sorties[0]
+    east_m, north_m = FRAME.to_local(*sortie.home)
+    route = tuple(Waypoint(*FRAME.place(east_m, north_m + w[0]), *w[1:]) for w in waypoints)
+    text = to_mission(plan, dataclasses.replace(sortie, waypoints=route), [])
+    items = json.loads(text)["mission"]["items"][2:-2]
+    return [(item["params"][0], item["params"][3]) for item in items]
+
+
+def test_px4_never_flies_through_a_corner_that_waits_for_a_heading_or_height(sample_plan):
+    route = [(5, 18, 90, 0), (40, 18, 90, 5), (42, 18, 270, 0), (44, 25, 270, 0), (9, 25, 270, 5)]
+    expected = [(0, None), (9, 90), (0, 90), (1, 90), (9, 270)]
+    assert holds_and_headings(sample_plan, *route) == expected
+
+
+def test_a_hold_includes_the_turn_that_its_leg_leaves_undone(sample_plan):
+    # Half a turn takes 180 / 45 + 2 s. Of a 9 m leg, 5 m lie between the radii: 1 s at 5 m/s.
+    route = [(0, 18, 10, 5), (0, 18, 190, 5), (9, 18, 10, 5), (9, 18, 350, 5)]
+    found = holds_and_headings(sample_plan, *route)
+    assert [hold_s for hold_s, _ in found] == [11, 11, 10, 9]
+
+
+def test_a_mission_warns_of_corners_cut_by_more_than_the_tracking_error(sample_plan, tmp_path):
+    tight = with_job(sample_plan, settings=sample_plan.job.settings.replace(tracking_error_m=0.5))
+    assert "--tracking-error" in first_mission(tight, tmp_path)[1]
+    assert "--tracking-error" not in first_mission(sample_plan, tmp_path)[1]
 
 
 def test_a_gimbal_is_pointed_before_the_first_stop(sample_plan, tmp_path):

@@ -68,9 +68,10 @@ def track_of(log):
 
 
 def test_px4_holds_each_heading_and_sees_the_area(start_px4, tmp_path, capsys):
-    """The mast lies between home and the area, so a straight Return would cross it."""
-    mast, fence = shapely.Point(-14, 25).buffer(4, 32), shapely.box(-40, -12, 82, 62)
-    airspace = {"keep_out": mast, "fence": fence, "homes": (FRAME.place(-28, 25),)}
+    """A straight Return would cross the mast, and the shed puts corners between the stops."""
+    keep_out = shapely.Point(-14, 25).buffer(4, 32) | shapely.box(30, 15, 34, 35)
+    fence = shapely.box(-40, -12, 82, 62)
+    airspace = {"keep_out": keep_out, "fence": fence, "homes": (FRAME.place(-28, 25),)}
     job = make_job(shapely.box(0, 0, 70, 50), drag_per_s=SIH_DRAG_PER_S, **airspace)
     plan = make_plan(job)
     (sortie,) = plan.sorties
@@ -85,8 +86,11 @@ def test_px4_holds_each_heading_and_sees_the_area(start_px4, tmp_path, capsys):
         there = near & (np.abs(wrap_deg(np.degrees(position["heading"]) - stop.heading_deg)) < 3)
         edges = np.flatnonzero(np.diff(np.r_[False, there, False]))
         assert max(stamps_s[edges[1::2] - 1] - stamps_s[edges[::2]], default=0) >= stop.hold_s
-    assert track.distance(mast) >= job.settings.clearance_m
+    assert track.distance(keep_out) >= job.settings.clearance_m
     assert fence.covers(track)
+    places = (sortie.home, *(waypoint.place for waypoint in sortie.waypoints))
+    route = shapely.LinearRing([FRAME.to_local(*place) for place in places])
+    assert shapely.distance(shapely.points(track_m), route).max() < 3
     assert np.hypot(*(track_m[-1] - FRAME.to_local(*sortie.home))) < 2
 
     capsys.readouterr()
@@ -95,7 +99,7 @@ def test_px4_holds_each_heading_and_sees_the_area(start_px4, tmp_path, capsys):
     print(
         f"{len(sortie.stops)} stops: {audit['achieved_percent']:.2f} % seen in "
         f"{stamps_s[-1] - stamps_s[0]:.0f} s, planned {sortie.flight_time_s:.0f} s; "
-        f"{track.distance(mast):.1f} m from the keep-out"
+        f"{track.distance(keep_out):.1f} m from the keep-out"
     )
     assert audit["achieved_percent"] >= 99.5
 
