@@ -1,13 +1,18 @@
 """The executor as a process, over DDS, against `sim_px4`."""
 
+import itertools
+import time
+
 import pytest
 import shapely
 
 pytest.importorskip("rclpy", reason="needs ROS 2: run `make test`")
 
 from action_msgs.msg import GoalStatus
+from builtin_interfaces.msg import Time
 from px4_msgs.msg import OffboardControlMode, VehicleAttitude, VehicleLocalPosition, VehicleStatus
 from rclpy.serialization import serialize_message
+from rosgraph_msgs.msg import Clock
 
 from benchmark.flight_rig import plan_through
 from support.executor_client import Operator
@@ -19,6 +24,8 @@ from vpcpp_ros.nodes.qos import as_px4_writes, best_effort
 pytestmark = pytest.mark.ros
 STOPS = [(10, 10, 15, 0), (70, 10, 15, 90), (70, 70, 15, 180)]
 Result = FlyPlan.Result
+# The simulator may be the slower process to come up.
+SIMULATED = {"use_sim_time": True, "preflight_wait_s": 60}
 
 
 @pytest.fixture
@@ -31,7 +38,7 @@ def test_a_goal_is_flown_with_feedback_holds_a_pause_and_no_second_goal(operator
     plan = plan_through(STOPS)
     plan_id = operator.publish(plan)
     operator.launch("sim_px4")
-    operator.launch_executor(use_sim_time=True)
+    operator.launch_executor(**SIMULATED)
     goal = operator.send_goal(plan_id=plan_id)
     operator.wait(lambda: operator.statuses[-1].airborne)
     assert operator.call("pause").success
@@ -56,7 +63,7 @@ def test_after_a_cancel_a_new_executor_goes_on_through_both_sorties(operator, tm
     path = tmp_path / "new folder" / "progress.json"
     operator.publish(plan_through([STOPS[0], (110, 110, 15, 0)], STOPS[1:2]))
     operator.launch("sim_px4")
-    first = operator.launch_executor(use_sim_time=True, progress_file=path)
+    first = operator.launch_executor(**SIMULATED, progress_file=path)
     goal = operator.send_goal()
     operator.wait(lambda: operator.statuses[-1].stops_done)
     goal.cancel_goal_async()
@@ -68,7 +75,7 @@ def test_after_a_cancel_a_new_executor_goes_on_through_both_sorties(operator, tm
     operator.wait(lambda: read_progress(path).launch is None)
     first.kill()
 
-    operator.launch_executor(use_sim_time=True, progress_file=path)
+    operator.launch_executor(**SIMULATED, progress_file=path)
     if read_progress(path).sortie == 0:
         assert operator.call("start").success
         assert operator.reach("awaiting_battery").stops_done == 2
@@ -94,6 +101,20 @@ def test_each_refusal_has_its_reason_and_the_node_lives_on(operator, tmp_path):
     assert result.error_code == Result.PREFLIGHT and "no status" in result.error_msg
     assert "99" in (tmp_path / "progress.json.previous").read_text()
     assert not heartbeats
+
+
+def test_a_fast_clock_does_not_shorten_the_wait_for_px4(operator):
+    seconds, clock = itertools.count(step=100), operator.node.create_publisher(Clock, "/clock", 1)
+    operator.node.create_timer(0.02, lambda: clock.publish(Clock(clock=Time(sec=next(seconds)))))
+    plan_id = operator.publish(plan_through(STOPS))
+    operator.launch_executor(use_sim_time=True, preflight_wait_s=2)
+    operator.outcome(operator.send_goal(plan_id=plan_id))  # The first also waits for discovery.
+    asked_s = time.monotonic()
+
+    result = operator.outcome(operator.send_goal(plan_id=plan_id))
+
+    assert result.error_code == Result.PREFLIGHT and "no status" in result.error_msg
+    assert time.monotonic() - asked_s >= 2
 
 
 @pytest.mark.parametrize("difference", ["suffix", "shorter", "unreadable"])

@@ -48,6 +48,8 @@ class Mission:
         self.result: Result | None = None
         self.veto: str | None = None
         """A reason, known to the caller, not to take off."""
+        self.patient = False
+        """While the caller sets it, a start goes on waiting for its checks to pass."""
         self._craft = Vehicle(plan.job.frame, settings)
         self._state = Phase.IDLE
         """The phase, but TRANSIT stands for all those in which the flight is in command."""
@@ -199,7 +201,7 @@ class Mission:
         return Reply(False, f"The mission is {self.phase.value.replace('_', ' ')}.")
 
     def _get_going(self, start: Start, now_s: float) -> list[Demand]:
-        demands = start.step(now_s, self.veto)
+        demands = start.step(now_s, self.veto, self.patient)
         if start.flight:
             self._start, self._flight = None, start.flight
             self._lookout = Lookout(start.flight, self.settings)

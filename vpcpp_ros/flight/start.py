@@ -59,14 +59,14 @@ class Start:
         if self._handshake:
             self._handshake.stop_asking()
 
-    def step(self, now_s: float, veto: str | None) -> list[Demand]:
+    def step(self, now_s: float, veto: str | None, patient: bool) -> list[Demand]:
         try:
-            return self._step(now_s, veto)
+            return self._step(now_s, veto, patient)
         except VpcppError as error:
             self.failure = Code.PREFLIGHT, str(error)
             return []
 
-    def _step(self, now_s: float, veto: str | None) -> list[Demand]:
+    def _step(self, now_s: float, veto: str | None, patient: bool) -> list[Demand]:
         vehicle, handshake = self._vehicle, self._handshake
         if handshake and handshake.overruled:
             mode = mode_name(vehicle.status.mode)
@@ -79,7 +79,7 @@ class Start:
             self._find_flight(now_s)
         elif objection := veto or self._objection(now_s):
             self._handshake, self._turn_s, self._log.message = None, None, objection
-            if now_s >= self._until_s:
+            if now_s >= self._until_s and not patient:
                 self.failure = Code.PREFLIGHT, objection
         elif not self.failure and self._has_turn(now_s):
             return self._ask(now_s)

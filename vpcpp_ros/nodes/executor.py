@@ -106,7 +106,7 @@ class ExecutorNode(BaseNode):
     def _fly(
         self, active: MissionRun, mission: Mission, telemetry: list[Telemetry], now_s: float
     ) -> None:
-        mission.veto = self._mismatch
+        mission.veto, mission.patient = self._mismatch, active.patient
         for message in telemetry:
             mission.receive(message, now_s)
         output = mission.tick(now_s)
@@ -115,7 +115,7 @@ class ExecutorNode(BaseNode):
         for event in output.events:
             self._handle(event, active, mission)
         if self.settings.auto_start and mission.phase is Phase.AWAITING_BATTERY:
-            mission.start(now_s, _AUTO_START_WAIT_S)
+            active.start(now_s, _AUTO_START_WAIT_S)
         for companion in tuple(self.companions):
             try:
                 companion(mission, telemetry, output, now_s)

@@ -87,9 +87,7 @@ class MissionControls:
         run = self.active
         if run is None:
             run = self.run = MissionRun()
-        elif run.mission is None:
-            return _answer(response, Reply(False, "The mission is already starting."))
-        elif not (reply := run.mission.start(self._now_s())).accepted:
+        elif not (reply := run.start(self._now_s())).accepted:
             return _answer(response, reply)
         checked = self._checked = self._checked or Future()
         await checked

@@ -26,6 +26,7 @@ class MissionRun:
         # In real time: it covers discovery, and a goal that overtakes its plan.
         self._give_up_s = time.monotonic() + _PLAN_WAIT_S
         self._opening: Future[Mission] | None = None
+        self._patient_until_s = 0.0
 
     def prepare(
         self, plan: msg.Plan | None, store: MissionStore, worker: Executor, now_s: float
@@ -43,7 +44,22 @@ class MissionRun:
             except VpcppError as error:
                 self.fail(Code.BAD_PLAN, str(error))
             else:
-                self.mission.start(now_s, self.wait_s)
+                self.start(now_s, self.wait_s)
+
+    def start(self, now_s: float, wait_s: float | None = None) -> Reply:
+        """Begin the next sortie."""
+        if self.mission is None:
+            return Reply(False, "The mission is already starting.")
+        wait_s = self.mission.settings.preflight_wait_s if wait_s is None else wait_s
+        reply = self.mission.start(now_s, wait_s)
+        if reply.accepted:
+            self._patient_until_s = time.monotonic() + wait_s
+        return reply
+
+    @property
+    def patient(self) -> bool:
+        """A start waits in real time too: discovery is no faster for a simulator's fast clock."""
+        return time.monotonic() < self._patient_until_s
 
     def end(self, code: Code, now_s: float) -> Reply:
         if self.mission:
