@@ -64,7 +64,8 @@ class Operator:
     def launch_executor(self, **options):
         self.statuses.clear()
         process = self.launch("executor", **options)
-        self.reach("idle")
+        # Not `reach`: the last status of an executor that was killed may still be on its way.
+        self.wait(lambda: self.statuses and self.statuses[-1].phase == "idle")
         return process
 
     def listen(self, kind, topic, qos, into=None):
