@@ -82,7 +82,7 @@ def project(lens: Lens, x: float, y: float) -> tuple[float, float, float]:
     return lens.fx * bent_x + lens.cx, lens.fy * bent_y + lens.cy, determinant
 
 
-@jit
+@inline
 def px_per_sr(lens: Lens, x: float, y: float, z: float) -> float:
     """Pixels per steradian along a unit ray, or 0 where the camera does not see."""
     if z <= lens.least_cosine:

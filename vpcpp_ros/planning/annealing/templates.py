@@ -1,5 +1,6 @@
 """A footprint for each heading, from the plain footprint code, as cells relative to the stop."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -29,6 +30,7 @@ class Templates:
     cells: Ints
 
     @classmethod
+    @functools.lru_cache(maxsize=4)  # A fleet solves dozens of shares with the same ones.
     def of(
         cls, outlook: Outlook, height_m: float, block: int, headings: int, variants: int
     ) -> "Templates":
