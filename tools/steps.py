@@ -16,7 +16,8 @@ from tools.paths import PYTHON, ROOT
 
 def say(message: str) -> None:
     """Report progress."""
-    print(message, file=sys.stderr, flush=True)
+    # One write, so that the lines of two steps do not mix.
+    print(f"{message}\n", end="", file=sys.stderr, flush=True)
 
 
 def fingerprint(files: Iterable[Path], *facts: str) -> str:

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -31,9 +32,12 @@ def main() -> None:
     release = px4_overlay.selected_release()
     if not environment.ros_is_sourced():
         ros_wheels.install()
-    if release:
-        px4_overlay.build(release)
-    steps.run_once(WORKSPACE, _inputs(), _build)
+    # Neither build needs the other, and each uses only one core while it generates code.
+    with ThreadPoolExecutor() as pool:
+        builds = [pool.submit(px4_overlay.build, release)] if release else []
+        builds.append(pool.submit(steps.run_once, WORKSPACE, _inputs(), _build))
+        for build in builds:
+            build.result()
 
 
 def is_current() -> bool:
