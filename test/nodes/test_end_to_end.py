@@ -39,7 +39,7 @@ def launch(graph, **arguments):
 
 def test_a_real_field_is_planned_flown_monitored_and_audited(graph, data_dir, capsys):
     nodes = launch(graph, example=False, auto_start=False, sim_speed_factor=20)
-    view = {"camera_tilt_deg": "45", "gsd_cm": "5", "effort": "0.2"}
+    view = {"camera_tilt_deg": "45", "gsd_cm": "10", "effort": "0.1"}
     request = PlanCoverage.Request(
         area_file=str(data_dir / "areas" / "f2c_test.json"),
         camera_file=str(data_dir / "cameras" / "ros_tello.yaml"),
@@ -66,9 +66,9 @@ def test_a_real_field_is_planned_flown_monitored_and_audited(graph, data_dir, ca
 
 
 def test_a_fleet_with_batteries_shares_one_map(graph):
-    area = write_area(graph.folder / "field.json", shapely.box(0, 0, 200, 70))
+    area = write_area(graph.folder / "field.json", shapely.box(0, 0, 130, 60))
     view = {"camera": str(CAMERA), "camera_tilt_deg": 45, "gsd_cm": 5, "effort": 0.1}
-    nodes = launch(graph, area=str(area), **view, vehicles=2, battery_s=170)
+    nodes = launch(graph, area=str(area), **view, vehicles=2, battery_s=130)
     statuses = [graph.hear(msg.MissionStatus, f"uav{n}/mission_status") for n in range(2)]
     graph.until(lambda: all(heard and heard[-1].phase == "finished" for heard in statuses))
     assert [heard[-1].error_code for heard in statuses] == [0, 0]

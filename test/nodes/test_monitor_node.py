@@ -142,7 +142,9 @@ def test_a_monitor_that_missed_the_take_off_says_so_and_takes_the_executors_leve
     publish_plan(graph, plan)
     px4 = Px4(graph)
     px4.flight = Flight(rate_hz=10, on_ground=False)
-    px4.keep(lambda: px4.flight.sample(*C, speed=3.0), lambda: "was missed" in monitor.output())
+    px4.keep(
+        lambda: px4.flight.hover(*C, seconds=2, speed=3.0), lambda: "was missed" in monitor.output()
+    )
     poses = graph.hear(PoseStamped, "pose", 1)
     statuses = graph.probe.create_publisher(msg.MissionStatus, "mission_status", 1)
 

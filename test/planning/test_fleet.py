@@ -34,7 +34,7 @@ FLEETS = {
 @pytest.mark.parametrize("name", FLEETS)
 def test_a_fleet_sees_everything_and_its_paths_never_come_close(name):
     shape, options = FLEETS[name]
-    job = make_job(shape, **{"vehicles": 3, "effort": 0.1, **options})
+    job = make_job(shape, **{"vehicles": 3, "effort": 0.04, **options})
     plan = make_plan(job)
     assert {sortie.vehicle for sortie in plan.sorties} == set(range(job.settings.vehicles))
     assert plan.summary.coverage_percent == seen_percent(plan) == 100
