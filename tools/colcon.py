@@ -10,6 +10,8 @@ from pathlib import Path
 from tools import environment, ros_wheels, steps
 from tools.paths import PYTHON
 
+_UNITY = Path(__file__).with_name("unity.cmake")
+
 
 def underlay() -> str:
     """Identify the ROS that builds go on top of: another one needs a rebuild."""
@@ -26,13 +28,15 @@ def build(source: Path, output: Path) -> None:
         sys.exit("colcon is missing. On Ubuntu: sudo apt-get install ros-dev-tools")
     # Left-overs of a renamed interface break an incremental build, and it saves little.
     shutil.rmtree(output / "build", ignore_errors=True)
+    # Only the pinned generators are known to write files that can be joined.
+    unity = [] if environment.ros_is_sourced() else [f"-DCMAKE_PROJECT_INCLUDE={_UNITY}"]
     steps.call(
         [
             *(colcon, "--log-base", output / "log", "build", "--merge-install"),
             *("--base-paths", source),
             *("--build-base", output / "build"),
             *("--install-base", output / "install"),
-            *("--cmake-args", f"-DPython3_EXECUTABLE={PYTHON}", "-DBUILD_TESTING=OFF"),
+            *("--cmake-args", f"-DPython3_EXECUTABLE={PYTHON}", "-DBUILD_TESTING=OFF", *unity),
         ],
         env,
     )
